@@ -6,6 +6,7 @@ import type { StreamShape } from "../../libs/batches/stream.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { Health } from "../../libs/health/health.ts";
 import { createLogger, type Logger } from "../../libs/health/logger.ts";
+import { Bell } from "../../libs/jobs/bell.ts";
 import { TimerJobs } from "../../libs/jobs/timer-jobs.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import type { State } from "../../libs/state/state.ts";
@@ -21,6 +22,8 @@ export interface Context {
   logger: Logger;
   health: Health;
   closers: Closers;
+  /** Rung for a new manifest or model. */
+  news: Bell;
   /** Aborted with the error that ends the process. */
   failure: AbortController;
 }
@@ -38,6 +41,8 @@ export async function openContext(settings: Settings, closers: Closers): Promise
     logger,
     health: new Health(logger),
     closers,
+    // In a cluster the news is made in other processes.
+    news: new Bell(settings.kafka ? 0 : settings.flushIntervalMs / 2),
     failure: new AbortController(),
   };
 }

@@ -11,7 +11,7 @@ const SWEEP_INTERVAL_MS = 60_000;
 const ROLLUP_INTERVAL_MS = 30_000;
 
 export async function startLoader(context: Context): Promise<void> {
-  const { settings, files, logger, health, closers } = context;
+  const { settings, files, logger, health, closers, news } = context;
   await startSinks(context);
   const warehouse = closers.own(await openWarehouse(settings, files));
   const sweeper = new Sweeper(files, warehouse, Date.now);
@@ -32,8 +32,10 @@ export async function startLoader(context: Context): Promise<void> {
 
   closers.add(() => load(true));
   const jobs = closers.own(await openJobs(settings));
-  await jobs.every("load", pollIntervalMs(settings), () =>
-    health.watch("loader", () => load(false), LONG_JOB_STALL_MS),
+  await jobs.every(
+    "load",
+    pollIntervalMs(settings),
+    news.listen(() => health.watch("loader", () => load(false), LONG_JOB_STALL_MS)),
   );
   await jobs.every("sweep", SWEEP_INTERVAL_MS, () => loggedOnly.watch("sweep", sweep));
 

@@ -18,14 +18,14 @@ export interface Modelling {
 
 /** Call it before the publishers are opened, so that on a stop it learns what they publish last. */
 export async function startModelling(context: Context): Promise<Modelling> {
-  const { settings, files, state, logger, closers } = context;
+  const { settings, files, state, logger, closers, news } = context;
   const intervalMs = POLLS_PER_LOOK * pollIntervalMs(settings);
   // Counting goes on with older weights, so a failure here leaves the process ready.
   const loggedOnly = new Health(logger);
   const models = new ModelStore(files, state);
   const refresh = () => loggedOnly.watch("models", () => models.refresh());
   await refresh();
-  await closers.own(new TimerJobs()).every("models", intervalMs, refresh);
+  await closers.own(new TimerJobs()).every("models", intervalMs, news.listen(refresh));
 
   const snapshotIntervalMs = settings.redis ? settings.snapshotIntervalMs : Infinity;
   const { maxModels } = settings;
@@ -38,7 +38,10 @@ export async function startModelling(context: Context): Promise<Modelling> {
     snapshotIntervalMs,
     now: Date.now,
   });
-  const train = () => loggedOnly.watch("trainer", () => trainer.train());
+  const train = () =>
+    loggedOnly.watch("trainer", async () => {
+      if (await trainer.train()) news.ring();
+    });
   closers.add(train);
-  return { models, trainOn: (jobs) => jobs.every("train", intervalMs, train) };
+  return { models, trainOn: (jobs) => jobs.every("train", intervalMs, news.listen(train)) };
 }

@@ -36,7 +36,7 @@ export async function startStreamWorker(
   stream: string,
   { models, recent, workers }: Shared,
 ): Promise<StreamWorker> {
-  const { settings, files, state, shape, logger, health, closers, failure } = context;
+  const { settings, files, state, shape, logger, health, closers, news, failure } = context;
   const log = await openStreamLog(context, stream);
   const { latenessMs, sessionGapMs: gapMs, flushIntervalMs, snapshotIntervalMs } = settings;
   const { windowMs, partitions } = shape;
@@ -56,8 +56,11 @@ export async function startStreamWorker(
   closers.add(() => publisher.publish({ force: true }));
   const jobs = closers.own(await openJobs(settings));
   if (tick) await jobs.every("tick", tickIntervalMs(windowMs), () => health.watch("clock", tick));
+  const publish = async () => {
+    if (await publisher.publish()) news.ring();
+  };
   await jobs.every(named("publish"), pollIntervalMs(settings), () =>
-    health.watch(named("publisher"), () => publisher.publish(), LONG_JOB_STALL_MS),
+    health.watch(named("publisher"), publish, LONG_JOB_STALL_MS),
   );
 
   const worker = new Worker(parts, closers.own(await log.subscribe()));

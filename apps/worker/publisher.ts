@@ -41,12 +41,12 @@ export class Publisher {
     this.#latest = new LatestManifest(parts.files, parts.rules.stream);
   }
 
-  /** Publishes if it is time to, or at once with `force`. */
-  async publish({ force = false } = {}): Promise<void> {
+  /** Publishes if it is time to, or at once with `force`. Says whether any commit has become published. */
+  async publish({ force = false } = {}): Promise<boolean> {
     const { state, rules } = this.#parts;
     // In this order: a commit that has been forgotten since is in a manifest that the second read sees.
     const commits = await state.unpublished(rules.stream);
-    if (commits.length === 0) return;
+    if (commits.length === 0) return false;
     let latest = await this.#latest.read();
 
     const before = latest?.progress ?? noProgress(rules.partitions);
@@ -58,6 +58,7 @@ export class Publisher {
       (commit) => commit.toOffset <= offsetOf(latest?.progress, commit.partition),
     );
     if (published.length > 0) await state.forget(rules.stream, published);
+    return published.length > 0;
   }
 
   /** The commits that go on exactly where the manifests end. */
