@@ -1,4 +1,4 @@
-import { withRoom } from "../tables/with-room.ts";
+import { withRoom } from "../bytes/with-room.ts";
 import { fromJsonBytes, toJsonBytes } from "./changes.ts";
 
 export type Cell = string | number | boolean | null;

@@ -1,4 +1,4 @@
-import { withRoom } from "../../../tables/with-room.ts";
+import { withRoom } from "../../../bytes/with-room.ts";
 import { afterLong, afterValue, lengthAt, type Field } from "./avro-bytes.ts";
 import { Dictionary, type Input } from "./dictionary.ts";
 import { varint } from "./thrift.ts";

@@ -1,4 +1,4 @@
-import { withRoom } from "../../../tables/with-room.ts";
+import { withRoom } from "../../../bytes/with-room.ts";
 import { afterLong, longAt, type Primitive } from "./avro-bytes.ts";
 
 /** Avro bytes, with a view that reads four at a time. */
