@@ -21,7 +21,7 @@ export function failure(description: string) {
   return json(description, z.object({ error: z.string() }));
 }
 
-export function parametersOf(shape: z.ZodRawShape) {
+function parametersOf(shape: z.ZodRawShape) {
   const { properties = {}, required = [] } = schemaOf(z.object(shape), "input");
   return Object.entries(properties).map(([name, property]) => {
     const { description, ...schema } = property as z.core.JSONSchema.BaseSchema;

@@ -7,7 +7,7 @@ import { messageOf, UsageError } from "../../libs/errors/errors.ts";
 import { memoize } from "../../libs/events/memoize.ts";
 
 /** Cloudflare's, CloudFront's and Vercel's. */
-export const COUNTRY_HEADERS = ["cf-ipcountry", "cloudfront-viewer-country", "x-vercel-ip-country"];
+const COUNTRY_HEADERS = ["cf-ipcountry", "cloudfront-viewer-country", "x-vercel-ip-country"];
 /** Cloudflare says XX for unknown and T1 for Tor. */
 const COUNTRY = /^(?!XX)[A-Z]{2}$/;
 

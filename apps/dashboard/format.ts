@@ -3,7 +3,7 @@ import type { Grain } from "./calendar.ts";
 
 type Maybe = number | null | undefined;
 
-export const NOTHING = "–";
+const NOTHING = "–";
 
 function formatter(options: Intl.NumberFormatOptions): (value: Maybe) => string {
   const format = new Intl.NumberFormat(undefined, options);

@@ -23,7 +23,7 @@ export interface Visit extends Features {
   recentPages: number[];
 }
 
-export function actionOf(type: string): string {
+function actionOf(type: string): string {
   if (type === "pageview") return "view";
   if (type === "cart" || type === "purchase") return type;
   return type === "engagement" || type === "scroll" ? "idle" : "click";

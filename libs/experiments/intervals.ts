@@ -10,7 +10,7 @@ export interface Tally {
 export type Interval = [low: number, high: number];
 
 /** The chance that an interval ever misses, however often it is looked at. */
-export const ERROR_RATE = 0.05;
+const ERROR_RATE = 0.05;
 
 /**
  * The mixture's one free choice, as the variance of a count. This makes a difference tightest at some 300 conversions,

@@ -1,7 +1,7 @@
 // The sequential multinomial test of Lindon and Malek, "Anytime-Valid Inference for Multinomial Count Data" (2022).
 
 /** The chance that a split which is as planned ever gets a warning. */
-export const FALSE_WARNING_RATE = 0.01;
+const FALSE_WARNING_RATE = 0.01;
 
 /** Of the Dirichlet prior around the plan: a faulty even split is expected to be some 5 points off. */
 const CONCENTRATION = 100;

@@ -5,7 +5,7 @@ import { idsAfter } from "./ids.ts";
 import { CLIENTS, COUNTRIES, type Client } from "./origins.ts";
 import type { Random } from "./random.ts";
 
-export const EXPERIMENT = { name: "checkout", variants: ["control", "one-page"] } as const;
+const EXPERIMENT = { name: "checkout", variants: ["control", "one-page"] } as const;
 
 const ASSIGNMENTS = EXPERIMENT.variants.map((variant) => Object.freeze({ [EXPERIMENT.name]: variant }));
 const MAX_EXPECTED_BACK = 50_000;

@@ -13,7 +13,7 @@ export const PLANTED_EFFECTS = {
 
 export type Causes = Record<keyof typeof PLANTED_EFFECTS, number>;
 
-export const CHANGED_EFFECTS: Causes = {
+const CHANGED_EFFECTS: Causes = {
   carts: 0.3,
   repeatedPages: -0.8,
   earlierPurchases: 0,

@@ -6,7 +6,7 @@ import { newEvent, type GeneratedEvent } from "./event.ts";
 import type { SearchOptions } from "./options.ts";
 import { itemAt, weighted, type Random } from "./random.ts";
 
-export const RANKER_VERSIONS = ["v1", "v2"] as const;
+const RANKER_VERSIONS = ["v1", "v2"] as const;
 
 const RESULTS = 10;
 const RANKS = Array.from({ length: RESULTS }, (_, at) => at + 1);

@@ -12,7 +12,7 @@ export const DEVICES = ["unknown", "desktop", "mobile", "tablet", "tv"];
 export const PAGE_BUCKETS = 1024;
 
 /** Every vector has these, in this order, before the one-hot ones. */
-export const DENSE_NAMES = [
+const DENSE_NAMES = [
   "intercept",
   "clicks_in_session",
   "time_on_page",

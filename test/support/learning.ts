@@ -11,7 +11,7 @@ const ARRIVAL = {
   missingTimeMs: () => undefined,
   mayCountTransitions: false,
 };
-export const START_MS = Date.UTC(2026, 2, 1);
+const START_MS = Date.UTC(2026, 2, 1);
 export const hours = (count: number) => START_MS + count * 3_600_000;
 
 export function* generated(options = {}) {
