@@ -25,6 +25,7 @@ export class OwnedPartition {
   #tallies: Tally[] = [];
   #repeats = 0;
   #isReplaying = false;
+  #isFlushAsked = false;
   #lastCheckpoint: Flush | undefined;
 
   constructor(claim: Claim, saved: Saved, publishedOffset: number, rules: Rules) {
@@ -40,6 +41,11 @@ export class OwnedPartition {
     return this.offset > this.#savedOffset;
   }
 
+  /** A record asked for it, and somebody waits. */
+  get isFlushAsked(): boolean {
+    return this.#isFlushAsked;
+  }
+
   /** False when another worker has taken the partition, or the state has lost a commit. */
   isStillHeld(state: State): Promise<boolean> {
     return state.holds(this.#claim, this.#savedOffset);
@@ -47,7 +53,8 @@ export class OwnedPartition {
 
   isCheckpointDue(nowMs: number, intervalMs: number): boolean {
     if (!this.hasUnsaved) return false;
-    return this.#parts.isFull || isFlushDue(this.#lastCheckpoint, this.#flushAt(nowMs), intervalMs);
+    if (this.#isFlushAsked || this.#parts.isFull) return true;
+    return isFlushDue(this.#lastCheckpoint, this.#flushAt(nowMs), intervalMs);
   }
 
   process(records: readonly StoredRecord[], nowMs: number): void {
@@ -55,7 +62,9 @@ export class OwnedPartition {
       // State that fell behind the manifests is rebuilt by a replay, whose rows are published already.
       this.#isReplaying = offset < this.#publishedOffset;
       const record = decodeRecord(value, `offset ${offset}`, nowMs);
-      if ("items" in record) this.#gate.pass(record, this.engine);
+      if ("erasure" in record) this.engine.erase(record.erasure);
+      else if ("flush" in record) this.#isFlushAsked = true;
+      else if ("items" in record) this.#gate.pass(record, this.engine);
       else if ("tick" in record) this.engine.tick(record.tick);
       else this.engine.push(record);
       const { tallies, repeats } = this.engine.takeOutput();
@@ -94,6 +103,7 @@ export class OwnedPartition {
       parts: isPastPublished ? await this.#parts.write(files, stream, label) : [],
       tallies: await writeTallies(files, stream, label, this.#tallies),
       repeats: this.#repeats,
+      ...(this.#isFlushAsked && { isAwaited: true }),
     };
     const changes = this.engine.takeChanges();
     this.#gate.save(changes);
@@ -104,6 +114,7 @@ export class OwnedPartition {
     this.#savedOffset = this.offset;
     this.#tallies = [];
     this.#repeats = 0;
+    this.#isFlushAsked = false;
     return true;
   }
 

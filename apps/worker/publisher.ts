@@ -80,6 +80,7 @@ export class Publisher {
   }
 
   #isDue(latest: Manifest | undefined, fresh: Commit[]): boolean {
+    if (fresh.some((commit) => commit.isAwaited)) return true;
     const { now, flushIntervalMs } = this.#parts;
     // Workers commit as an interval begins, and this gives them a moment to finish.
     const settleMs = Math.min(MAX_SETTLE_MS, flushIntervalMs / 2);

@@ -143,6 +143,8 @@ export class Worker {
 
   async #checkpoint(partition: number): Promise<void> {
     const { files, state, log, now } = this.#parts;
+    // The snapshots from before an erasure can go only once there is a later one.
+    if (this.#owned.get(partition)?.isFlushAsked) this.#snapshotAtMs.delete(partition);
     await this.#orDrop(partition, async (owned) => {
       if (await owned.checkpoint(files, state, now())) await log.trim(partition, owned.offset);
       else this.#lose(partition);

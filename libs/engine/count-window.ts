@@ -1,5 +1,5 @@
 import { isSessionType } from "../events/event.ts";
-import { fingerprint } from "./fingerprint.ts";
+import { fingerprint, fromHex, toHex } from "./fingerprint.ts";
 import type { OpenSessions } from "./open-sessions.ts";
 import type { OpenWindow } from "./open-window.ts";
 import { PageCounts } from "./page-counts.ts";
@@ -30,6 +30,8 @@ class SiteCounter {
   readonly #gapMs: number;
   /** Each visitor's latest session, which is nearly always the next step's too. */
   readonly #visitors = new Map<string, Session>();
+  /** The marks of those whose steps were erased. */
+  readonly #erased = new Set<string>();
   readonly #pages = new PageCounts();
   readonly #types = new Map<string, number>();
   #zeroResults = 0;
@@ -43,31 +45,46 @@ class SiteCounter {
     const { event_type: type, user_id: userId, page } = step;
     addTo(this.#types, type, 1);
     if (type === "search" && step.results === 0) this.#zeroResults++;
-    if (userId === null || !isSessionType(type)) return;
+    if (!isSessionType(type)) return;
+    if (userId === null) return this.#countNameless(step);
 
     let session = this.#visitors.get(userId);
     if (session?.client_session_id !== step.client_session_id || !continues(session, step, this.#gapMs)) {
       this.#visitors.set(userId, (session = this.#sessions.sessionOf(step, userId, this.#gapMs)));
     }
-    if (type === "pageview" && page !== null) {
-      const pages = this.#pages;
-      const place = pages.addViews(page, 1);
-      if (session.exit_page !== null) pages.addClicks(pages.addViews(session.exit_page, 0), place, 1);
-    }
+    if (type === "pageview" && page !== null) this.#countView(page, session.exit_page);
     extend(session, step);
   }
 
   toTally(site: string, startMs: number): Tally {
     const sketch = new Sketch();
-    for (const userId of this.#visitors.keys()) sketch.add(fingerprint(site, userId));
+    for (const userId of this.#visitors.keys()) {
+      const visitor = fingerprint(site, userId);
+      sketch.add(visitor);
+      // One who was erased and came back within the window is still one.
+      if (this.#erased.size > 0) this.#erased.delete(toHex(visitor));
+    }
+    for (const mark of this.#erased) sketch.add(fromHex(mark));
     return {
       site,
       startMs,
-      visitors: this.#visitors.size,
+      visitors: this.#visitors.size + this.#erased.size,
       sketch: sketch.toBytes().toString("base64"),
       types: [...this.#types],
       zeroResults: this.#zeroResults,
       ...this.#pages.toTally(),
     };
+  }
+
+  /** As `namelessCells` lays it out. */
+  #countNameless({ client_session_id: mark, page, referrer: leftPage }: Step): void {
+    if (mark !== null) this.#erased.add(mark);
+    if (page !== null) this.#countView(page, leftPage);
+  }
+
+  #countView(page: string, leftPage: string | null): void {
+    const pages = this.#pages;
+    const place = pages.addViews(page, 1);
+    if (leftPage !== null) pages.addClicks(pages.addViews(leftPage, 0), place, 1);
   }
 }

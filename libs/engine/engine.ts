@@ -6,6 +6,8 @@ import type { Row, RowSink } from "../tables/tables.ts";
 import { fromJsonBytes, toJsonBytes, type Changes, type Entries } from "./changes.ts";
 import { horizonOf, windowStartOf, type Tick } from "./clock.ts";
 import { countWindow } from "./count-window.ts";
+import { eraseSessions } from "./erase-sessions.ts";
+import { Erased, type Erasure } from "./erasure.ts";
 import { toEventRow } from "./event-row.ts";
 import { fingerprint } from "./fingerprint.ts";
 import { OpenSessions } from "./open-sessions.ts";
@@ -18,6 +20,8 @@ import { cellsOf, STEPS, type Cells, type Step } from "./step.ts";
 import type { Tally } from "./tally.ts";
 
 const STATE_VERSION = 2;
+/** From the first erasure on: a release that knows no nameless steps would leave them out of its counts. */
+const ERASED_STATE_VERSION = 3;
 const CLOCK_KEY = "clock";
 const END_OF_TIME_MS = Number.MAX_SAFE_INTEGER;
 const PURCHASE_REPEAT_MS = 7 * DAY_MS;
@@ -33,7 +37,7 @@ export interface Rules {
   /** Ids that start with this never repeat, and so are not remembered: a dump has tens of millions. */
   uniqueIdPrefix?: string;
   /** Sees the row of each event as it is accepted. */
-  recent?: { add(row: Row<"events">): void };
+  recent?: { add(row: Row<"events">): void; erase(erased: Erased): void };
 }
 
 /** Input that arrived together. */
@@ -77,8 +81,8 @@ export class Engine {
     this.#clock = clock
       ? (fromJsonBytes(clock) as SavedClock)
       : { version: STATE_VERSION, clockMs: 0, horizonMs: 0, latenessMs, gapMs };
-    checkFormatVersion("The saved state", this.#clock.version, STATE_VERSION);
-    this.#clock.version = STATE_VERSION;
+    checkFormatVersion("The saved state", this.#clock.version, ERASED_STATE_VERSION);
+    this.#clock.version = Math.max(this.#clock.version, STATE_VERSION);
     this.#rules = rules;
     this.#rows = rows;
     this.#repeats = new Repeats(saved);
@@ -120,9 +124,9 @@ export class Engine {
 
   tick(tick: Tick): void {
     const { clockMs, latenessMs, gapMs } = tick;
-    const { horizonMs: beforeMs, finalBeforeMs } = this.#clock;
+    const { version, horizonMs: beforeMs, finalBeforeMs } = this.#clock;
     const horizonMs = Math.max(beforeMs, horizonOf(tick, this.#rules.windowMs));
-    this.#clock = { version: STATE_VERSION, clockMs, horizonMs, latenessMs, gapMs, finalBeforeMs };
+    this.#clock = { version, clockMs, horizonMs, latenessMs, gapMs, finalBeforeMs };
     if (horizonMs === beforeMs) return;
     const foundNothing = this.#searches.close(horizonMs, gapMs);
     for (const [startMs, window] of this.#windows.close(horizonMs)) {
@@ -137,6 +141,18 @@ export class Engine {
     this.visits.expireBefore(horizonMs);
     // The horizon trails the clock, which leaves room for a batch that was stamped just before this tick.
     this.#repeats.expireBefore(horizonMs);
+  }
+
+  /**
+   * Forgets these visitors and accounts, but for what the open windows count and the fingerprints that drop repeats.
+   * The next changes replace all of the open windows, sessions, visits and searches.
+   */
+  erase(erasure: Erasure): void {
+    const erased = new Erased(erasure);
+    this.#clock.version = ERASED_STATE_VERSION;
+    this.visits.erase(erased, eraseSessions(erased, this.#windows, this.#sessions, this.#clock.gapMs));
+    this.#searches.erase(erased);
+    this.#rules.recent?.erase(erased);
   }
 
   /** Makes everything final. */

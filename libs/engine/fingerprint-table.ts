@@ -36,6 +36,11 @@ export class FingerprintTable {
     this.#expiries[this.#slotOf(a | 0, b | 0, c | 0) * SLOT_DOUBLES] = expiry;
   }
 
+  /** Of a fingerprint that is held. It then expires before any whole number, and keeps its slot until a rebuild. */
+  forget(a: number, b: number, c: number): void {
+    this.replace(a, b, c, Number.MIN_VALUE);
+  }
+
   /** What expired before this goes when the table next fills up, so expiry costs nothing by itself. */
   expireBefore(limit: number): void {
     this.#expiredBefore = Math.max(this.#expiredBefore, limit);

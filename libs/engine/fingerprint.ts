@@ -46,3 +46,8 @@ export function toHex(words: Fingerprint): string {
   words.forEach((word, n) => hexScratch.writeUInt32BE(word, 4 * n));
   return hexScratch.toString("hex");
 }
+
+export function fromHex(hex: string): Fingerprint {
+  hexScratch.write(hex, "hex");
+  return [hexScratch.readUInt32BE(0), hexScratch.readUInt32BE(4), hexScratch.readUInt32BE(8)];
+}

@@ -13,7 +13,7 @@ export const MAX_STRAY_PRODUCTS = 50_000;
 export const SEARCH_ID_MEMORY_MS = 2 * DAY_MS;
 
 /** Ids hold no control characters, so the parts cannot run into each other. */
-function keyOf({ site, searchId }: Search | SearchStep): string {
+export function searchKeyOf({ site, searchId }: Search | SearchStep): string {
   return `${site}\0${searchId}`;
 }
 
@@ -42,7 +42,7 @@ export class OpenSearches {
     if (!saved) return;
     this.#saved = new SavedSearches();
     for (const search of this.#saved.restore(saved).sort((a, b) => a.lastMs - b.lastMs)) {
-      this.#open.set(keyOf(search), search);
+      this.#open.set(searchKeyOf(search), search);
       this.#countIfStray(search);
     }
   }
@@ -70,12 +70,24 @@ export class OpenSearches {
     }
   }
 
+  all(): Iterable<Search> {
+    return this.#open.values();
+  }
+
+  /** The others make no rows. Those that stay are saved anew, so `isKept` may change their details. */
+  keepOnly(isKept: (search: Search) => boolean): void {
+    for (const search of this.#open.values()) {
+      if (isKept(search)) this.#saved?.saveAnew(search);
+      else this.#remove(search);
+    }
+  }
+
   save(changes: Changes): void {
     this.#saved?.save(changes);
   }
 
   #searchOf(step: SearchStep, gapMs: number): Search {
-    const key = keyOf(step);
+    const key = searchKeyOf(step);
     let search = this.#open.get(key);
     if (!search || !continues(search, step, gapMs)) {
       if (search) this.#finish(search);
@@ -102,10 +114,14 @@ export class OpenSearches {
   }
 
   #finish(search: Search): void {
-    this.#open.delete(keyOf(search));
+    this.#remove(search);
+    this.#emit(search);
+  }
+
+  #remove(search: Search): void {
+    this.#open.delete(searchKeyOf(search));
     this.#uncountIfStray(search);
     this.#saved?.remove(search);
-    this.#emit(search);
   }
 
   #countIfStray(search: Search): void {

@@ -53,6 +53,15 @@ export class OpenSessions {
     this.#resting.takeFinal(finalBeforeMs, this.#emit);
   }
 
+  /** Between two windows, as is `rewrite`. Each is a copy. */
+  forEach(visit: (session: Session) => void): void {
+    this.#resting.forEach(visit);
+  }
+
+  rewrite(change: (session: Session) => Session | undefined): void {
+    this.#resting.rewrite(change);
+  }
+
   save(changes: Changes): void {
     for (const key of this.#firstKeys.splice(0)) changes.set(key, null);
     this.#resting.save(changes);

@@ -6,6 +6,7 @@ import { logitOf, sigmoid } from "../model/purchase-model.ts";
 import type { Predictors } from "../model/site-model.ts";
 import type { Row } from "../tables/tables.ts";
 import type { Changes, Entries } from "./changes.ts";
+import type { Erased } from "./erasure.ts";
 import { addPending, takeExamples } from "./pending-examples.ts";
 import { NO_RECORD, PendingPool } from "./pending-pool.ts";
 import { trailCodec } from "./saved-trails.ts";
@@ -65,11 +66,22 @@ export class OpenVisits {
     if (!trail) return [];
     const examples = takeExamples(this.#pool, trail, session, finalAtMs);
     if (trail.lastMs > session.ended_at || trail.lastPending !== NO_RECORD) this.#trails.markChanged(trail);
-    else {
-      this.#trails.remove(trail);
-      this.#visits.release(trail.slot);
-    }
+    else this.#remove(trail);
     return examples;
+  }
+
+  /** Forgets the visitors, and what was predicted in these sessions. */
+  erase(erased: Erased, sessions: readonly Session[]): void {
+    for (const session of sessions) this.close(session, 0);
+    for (const trail of this.#trails.all()) {
+      if (erased.hasVisitor(trail.site, trail.userId)) this.#remove(trail);
+      else {
+        // Written whole again, it holds no earlier chunk of the journal, where removed trails still stand.
+        trail.lastSavedPending = undefined;
+        this.#trails.markChanged(trail);
+      }
+    }
+    this.#histories.erase(erased.visitors);
   }
 
   /** For the visitor's latest visit on each site, or on the one given. */
@@ -104,6 +116,12 @@ export class OpenVisits {
   save(changes: Changes): void {
     this.#trails.save(changes);
     this.#histories.save(changes);
+  }
+
+  #remove(trail: Trail): void {
+    for (const record of this.#pool.chainOf(trail.lastPending)) this.#pool.release(record);
+    this.#trails.remove(trail);
+    this.#visits.release(trail.slot);
   }
 
   #modelOf(site: string): Predictors {

@@ -47,8 +47,8 @@ export class OpenWindow<Cells extends readonly Cell[], Step> {
     }
   }
 
-  /** Equal times keep their order of arrival. */
-  forEachInTimeOrder(visit: (step: Step) => void): void {
+  /** Equal times keep their order of arrival. `cells` is overwritten for the next step. */
+  forEachInTimeOrder(visit: (step: Step, timeMs: number, cells: Cells) => void): void {
     const [words, values] = [this.#words, this.#values];
     const { stepOf } = this.#layout;
     const width = 1 + this.#layout.cells;
@@ -65,7 +65,8 @@ export class OpenWindow<Cells extends readonly Cell[], Step> {
     for (let rank = 0; rank < keys.length; rank++) {
       const at = (halves[2 * rank] ?? 0) * width;
       for (let n = 0; n < cells.length; n++) cells[n] = values[words[at + 1 + n] ?? 0] ?? null;
-      visit(stepOf(this.#startMs + (words[at] ?? 0), cells as unknown as Cells));
+      const timeMs = this.#startMs + (words[at] ?? 0);
+      visit(stepOf(timeMs, cells as unknown as Cells), timeMs, cells as unknown as Cells);
     }
   }
 

@@ -47,6 +47,18 @@ export class OpenWindows<Cells extends readonly Cell[], Step> {
     }
   }
 
+  /** Removes some steps, and gives them in time order. All windows are saved anew, without those steps' values. */
+  take(isTaken: (step: Step) => boolean): { startMs: number; step: Step; cells: Cells }[] {
+    const taken: { startMs: number; step: Step; cells: Cells }[] = [];
+    for (const [startMs, window] of this.close(Infinity)) {
+      window.forEachInTimeOrder((step, timeMs, cells) => {
+        if (isTaken(step)) taken.push({ startMs, step, cells: [...cells] as unknown as Cells });
+        else this.add(startMs, timeMs, cells);
+      });
+    }
+    return taken;
+  }
+
   save(changes: Changes): void {
     for (const key of this.#obsoleteKeys) changes.set(key, null);
     this.#obsoleteKeys = [];

@@ -74,13 +74,11 @@ export class RestingSessions {
       .sort((a, b) => a.key[1] - b.key[1]);
     out.length = 0;
     keyed.forEach(({ session, key }, n) => {
-      row.length = 0;
-      writeRow(session, row);
-      writeRecord(key, session.ended_at, row.written);
+      writeRecord(key, session.ended_at, bytesOf(session));
       if (out.length >= CHUNK_BYTES || n === keyed.length - 1)
         this.#addChunk(this.#lastChunk + 1, out.take(), false);
     });
-    for (const [number, chunk] of this.#wasteful) this.#compact(number, chunk);
+    for (const [number, chunk] of this.#wasteful) this.#compact(number, chunk, (input) => input.rest());
     this.#wasteful.clear();
   }
 
@@ -99,6 +97,28 @@ export class RestingSessions {
     this.#finalBeforeMs = beforeMs;
     const [first = this.#lastChunk + 1] = this.#chunks.keys();
     this.#latest.expireBefore(first * CHUNK_BYTES);
+  }
+
+  forEach(visit: (session: Session) => void): void {
+    for (const [number, chunk] of this.#chunks) {
+      forEachRecord(number, chunk.bytes, ({ key, endMs, position }, input) => {
+        if (endMs >= this.#finalBeforeMs && this.#latest.expiryOf(...key) === position) visit(readRow(input));
+      });
+    }
+  }
+
+  /**
+   * Keeps what `change` gives for each open session, and no byte of any other record. It may clear a value,
+   * but neither lengthen a row nor change its key or end.
+   */
+  rewrite(change: (session: Session) => Session | undefined): void {
+    for (const [number, chunk] of this.#chunks) {
+      this.#compact(number, chunk, (input, endMs) => {
+        const session = endMs < this.#finalBeforeMs ? undefined : change(readRow(input));
+        return session && bytesOf(session);
+      });
+    }
+    this.#wasteful.clear();
   }
 
   save(changes: Changes): void {
@@ -138,11 +158,17 @@ export class RestingSessions {
     if (2 * chunk.deadBytes > chunk.bytes.length) this.#wasteful.set(number, chunk);
   }
 
-  #compact(number: number, chunk: Chunk): void {
+  #compact(
+    number: number,
+    chunk: Chunk,
+    keptOf: (row: ByteReader, endMs: number) => Uint8Array | undefined,
+  ): void {
     forEachRecord(number, chunk.bytes, ({ key, endMs, position }, input) => {
       if (this.#latest.expiryOf(...key) !== position) return;
+      const kept = keptOf(input, endMs);
+      if (!kept) return this.#latest.forget(...key);
       this.#latest.replace(...key, number * CHUNK_BYTES + out.length);
-      writeRecord(key, endMs, input.rest());
+      writeRecord(key, endMs, kept);
     });
     chunk.bytes = out.take();
     chunk.deadBytes = 0;
@@ -159,6 +185,13 @@ export class RestingSessions {
 /** No session id is empty. */
 function keyOf(site: string, userId: string, clientSessionId: string | null): Fingerprint {
   return fingerprint(site, userId, clientSessionId ?? "");
+}
+
+/** Good until the next call. */
+function bytesOf(session: Session): Uint8Array {
+  row.length = 0;
+  writeRow(session, row);
+  return row.written;
 }
 
 function writeRecord(key: Fingerprint, endMs: number, rowBytes: Uint8Array): void {

@@ -44,6 +44,12 @@ export class SavedSearches {
     this.#changed.delete(search);
   }
 
+  /** Replaces its chunks, which hold what it was before. */
+  saveAnew(search: Search): void {
+    this.remove(search);
+    this.#changed.set(search, new Set(search.products.keys()));
+  }
+
   save(changes: Changes): void {
     for (const key of this.#obsoleteKeys) changes.set(key, null);
     this.#obsoleteKeys = [];

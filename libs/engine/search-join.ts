@@ -2,13 +2,21 @@ import type { Event } from "../events/event.ts";
 import type { RowSink } from "../tables/tables.ts";
 import type { Changes, Entries } from "./changes.ts";
 import { windowStartOf } from "./clock.ts";
+import { eraseSearches } from "./erase-searches.ts";
+import type { Erased } from "./erasure.ts";
 import type { OpenWindow } from "./open-window.ts";
 import { OpenWindows } from "./open-windows.ts";
 import type { Repeats } from "./repeats.ts";
 import { addTo } from "./tally.ts";
 import { OpenSearches } from "./open-searches.ts";
 import { addSearchRows } from "./search-rows.ts";
-import { SEARCH_STEPS, searchCellsOf, type SearchCells, type SearchStep } from "./search-step.ts";
+import {
+  NAMELESS_SEARCH,
+  SEARCH_STEPS,
+  searchCellsOf,
+  type SearchCells,
+  type SearchStep,
+} from "./search-step.ts";
 import type { Search } from "./search.ts";
 
 type CountsBySite = Map<string, number>;
@@ -17,6 +25,7 @@ type CountsBySite = Map<string, number>;
 export class SearchJoin {
   readonly #windows: OpenWindows<SearchCells, SearchStep>;
   readonly #searches: OpenSearches;
+  readonly #windowMs: number;
   /** By window and site, the searches that have a product among the waiting events. */
   readonly #answered = new Map<number, Map<string, Set<string>>>();
 
@@ -26,11 +35,12 @@ export class SearchJoin {
     repeats: Repeats,
     rows: RowSink,
   ) {
-    this.#searches = new OpenSearches(windowMs, saved, repeats, (search) =>
-      addSearchRows(rows, search, stream),
-    );
+    this.#searches = new OpenSearches(windowMs, saved, repeats, (search) => {
+      if (search.searchId !== NAMELESS_SEARCH) addSearchRows(rows, search, stream);
+    });
     this.#windows = new OpenWindows(SEARCH_STEPS, saved);
-    this.#windows.forEachStep((step) => this.#noteAnswer(windowStartOf(step.timeMs, windowMs), step));
+    this.#windowMs = windowMs;
+    this.#noteAnswers();
   }
 
   /** Takes an event of a search type that is neither late nor a bot's. */
@@ -52,6 +62,11 @@ export class SearchJoin {
     return foundNothing;
   }
 
+  erase(erased: Erased): void {
+    eraseSearches(erased, this.#windows, this.#searches);
+    this.#noteAnswers();
+  }
+
   save(changes: Changes): void {
     this.#windows.save(changes);
     this.#searches.save(changes);
@@ -71,6 +86,11 @@ export class SearchJoin {
       if (!hasResults && !later.some((sites) => sites.get(site)?.has(searchId))) addTo(counts, site, 1);
     }
     return counts;
+  }
+
+  #noteAnswers(): void {
+    this.#answered.clear();
+    this.#windows.forEachStep((step) => this.#noteAnswer(windowStartOf(step.timeMs, this.#windowMs), step));
   }
 
   #noteAnswer(startMs: number, { site, searchId, productId, productIdsJson }: SearchStep): void {

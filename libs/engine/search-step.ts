@@ -49,3 +49,14 @@ function stepOf(timeMs: number, cells: SearchCells) {
 export type SearchStep = ReturnType<typeof stepOf>;
 
 export const SEARCH_STEPS: StepLayout<SearchCells, SearchStep> = { kind: "search-window", cells: 12, stepOf };
+
+/** No event has this id. Its searches are counted in their window, and make no rows. */
+export const NAMELESS_SEARCH = "";
+
+export function namelessSearchCells(site: string): SearchCells {
+  return [site, NAMELESS_SEARCH, "search", null, null, null, null, null, null, null, null, null];
+}
+
+export function withoutUser(cells: SearchCells): SearchCells {
+  return cells.with(7, null) as unknown as SearchCells;
+}

@@ -61,3 +61,21 @@ function stepOf(timeMs: number, cells: Cells) {
 export type Step = ReturnType<typeof stepOf>;
 
 export const STEPS: StepLayout<Cells, Step> = { kind: "window", cells: 21, stepOf };
+
+/**
+ * What a window counts of an erased visitor's step. It has no user: the visitor's mark stands in for the sender's
+ * session id, and the page that was left for the referrer.
+ */
+export function namelessCells(step: Step, visitor: string | null, leftPage: string | null): Cells {
+  const { site, event_type: type, results } = step;
+  const [page, referrer] = type === "pageview" ? [step.page, leftPage] : [null, null];
+  // prettier-ignore
+  return [
+    site, null, visitor, type, page, referrer, false, null, null, null, null, results,
+    "", "", null, null, null, null, null, null, null,
+  ];
+}
+
+export function withoutAccount(cells: Cells): Cells {
+  return cells.with(7, null) as unknown as Cells;
+}

@@ -32,6 +32,10 @@ export class Trails {
     for (const [name, users] of this.#latest) if ((site ?? name) === name) yield* users.values();
   }
 
+  all(): Trail[] {
+    return [...this.latest(undefined), ...this.#others.values()];
+  }
+
   makeLatest(trail: Trail): void {
     const { site, userId } = trail;
     this.markChanged(trail);

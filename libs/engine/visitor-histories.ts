@@ -1,7 +1,7 @@
 import { DAY_MS } from "../events/time.ts";
 import { numberedEntries, type Changes, type Entries } from "./changes.ts";
 import { FingerprintTable } from "./fingerprint-table.ts";
-import { fingerprint } from "./fingerprint.ts";
+import { fingerprint, toHex, type Fingerprint } from "./fingerprint.ts";
 
 const KIND = "visitors";
 const FORGOTTEN_AFTER_MS = 30 * DAY_MS;
@@ -24,6 +24,8 @@ export class VisitorHistories {
   /** Deeds are numbered from 1, and a visitor's latest number stands in for the expiry. */
   readonly #latest = new FingerprintTable();
   readonly #pages = new Map<number, DataView>();
+  /** The saved pages in which deeds were erased since. */
+  readonly #erasedIn = new Set<number>();
   #firstPage = 0;
   #count = 0;
   #saved = { firstPage: 0, count: 0 };
@@ -35,10 +37,8 @@ export class VisitorHistories {
       const page = this.#pageAt(number);
       new Uint8Array(page.buffer).set(bytes);
       this.#count = number * PAGE_DEEDS;
-      for (let at = 0; at < bytes.length; at += DEED_BYTES) {
-        const word = (n: number) => page.getUint32(at + 4 * n, true);
-        this.#latest.keepUntil(word(0), word(1), word(2), ++this.#count);
-      }
+      for (let at = 0; at < bytes.length; at += DEED_BYTES)
+        this.#latest.keepUntil(...visitorAt(page, at), ++this.#count);
     }
     this.#saved = { firstPage: this.#firstPage, count: this.#count };
   }
@@ -65,6 +65,19 @@ export class VisitorHistories {
     return history;
   }
 
+  /** A deed keeps its place and its time, by which its page expires. */
+  erase(marks: ReadonlySet<string>): void {
+    for (const [number, page] of this.#pages) {
+      for (let at = 0; at < page.byteLength; at += DEED_BYTES) {
+        const visitor = visitorAt(page, at);
+        if (!marks.has(toHex(visitor))) continue;
+        this.#latest.forget(...visitor);
+        new Uint8Array(page.buffer).fill(0, at, at + TIME_AT);
+        this.#erasedIn.add(number);
+      }
+    }
+  }
+
   expireBefore(horizonMs: number): void {
     for (const [number, page] of this.#pages) {
       const later = this.#count - (number + 1) * PAGE_DEEDS;
@@ -85,11 +98,16 @@ export class VisitorHistories {
       let number = Math.floor(from / PAGE_DEEDS);
       Math.max(from, number * PAGE_DEEDS) < this.#count;
       number++
-    ) {
-      const deeds = Math.min(PAGE_DEEDS, this.#count - number * PAGE_DEEDS);
-      changes.set(`${KIND}/${number}`, new Uint8Array(this.#pageAt(number).buffer, 0, deeds * DEED_BYTES));
-    }
+    )
+      this.#savePage(number, changes);
+    for (const number of this.#erasedIn) if (number >= this.#firstPage) this.#savePage(number, changes);
+    this.#erasedIn.clear();
     this.#saved = { firstPage: this.#firstPage, count: this.#count };
+  }
+
+  #savePage(number: number, changes: Changes): void {
+    const deeds = Math.min(PAGE_DEEDS, this.#count - number * PAGE_DEEDS);
+    changes.set(`${KIND}/${number}`, new Uint8Array(this.#pageAt(number).buffer, 0, deeds * DEED_BYTES));
   }
 
   #pageAt(number: number): DataView {
@@ -97,6 +115,10 @@ export class VisitorHistories {
     if (!page) this.#pages.set(number, (page = new DataView(new ArrayBuffer(PAGE_DEEDS * DEED_BYTES))));
     return page;
   }
+}
+
+function visitorAt(page: DataView, at: number): Fingerprint {
+  return [page.getUint32(at, true), page.getUint32(at + 4, true), page.getUint32(at + 8, true)];
 }
 
 function latestTimeIn(page: DataView): number {

@@ -1,3 +1,4 @@
+import type { Erased } from "../engine/erasure.ts";
 import type { Row } from "../tables/tables.ts";
 import { newestOf, SHOWN_EVENTS, type LiveEvent } from "./live.ts";
 
@@ -17,6 +18,15 @@ export class RecentEvents {
       this.#sites.set(row.site, (ring = { events: [], count: 0 }));
     }
     ring.events[ring.count++ % SHOWN_EVENTS] = keptOf(row);
+  }
+
+  erase(erased: Erased): void {
+    for (const ring of this.#sites.values()) {
+      const oldest = ring.count % SHOWN_EVENTS;
+      const inOrder = [...ring.events.slice(oldest), ...ring.events.slice(0, oldest)];
+      ring.events = inOrder.filter((event) => !erased.hasVisitor(event.site, event.user_id));
+      ring.count = ring.events.length;
+    }
   }
 
   of(site: string | undefined): LiveEvent[] {

@@ -42,5 +42,5 @@ test("a failure reaches the writers of that group, and not the next", async () =
 });
 
 test("a record from a later release is refused", () => {
-  expect(() => decodeRecord('{"version":2}')).toThrow(/format version 2/);
+  expect(() => decodeRecord('{"version":3}')).toThrow(/format version 3/);
 });

@@ -1,11 +1,14 @@
 import type { Tick } from "../engine/clock.ts";
 import type { Batch } from "../engine/engine.ts";
+import type { Erasure } from "../engine/erasure.ts";
 import { checkFormatVersion } from "../errors/format-version.ts";
 import type { Event, Reject } from "../events/event.ts";
 import { isRecord, parseJson } from "../events/json.ts";
 import { toReject } from "../events/reject.ts";
 
 const VERSION = 1;
+/** Only of the records that `erase` writes. An earlier release stops at one, where it would take it for a stranger's. */
+const ERASE_VERSION = 2;
 /** Well under the megabyte that a Kafka broker takes, at three bytes a character. */
 const MAX_RECORD_CHARS = 256 * 1024;
 
@@ -19,7 +22,10 @@ export interface SourceLogRecord {
   items: [lane: string, position: string, clockMs: number, Event | Reject][];
 }
 
-export type LogRecord = { tick: Tick } | Batch | SourceLogRecord;
+export type LogRecord = { tick: Tick } | Batch | SourceLogRecord | { erasure: Erasure } | { flush: true };
+
+/** Asks for all before it to be committed and published at once. */
+export const FLUSH_RECORD = JSON.stringify({ version: ERASE_VERSION, flush: true });
 
 export function encodeTick(tick: Tick): string {
   return JSON.stringify({ version: VERSION, tick });
@@ -36,6 +42,14 @@ export function encodeBatch({ clockMs, events, rejects }: Batch): string[] {
 
 export function encodeSourceRecord({ items, ...head }: SourceLogRecord): string[] {
   return inSmallRecords(0, items.length, (from, to) => ({ ...head, items: items.slice(from, to) }));
+}
+
+export function encodeErasure({ visitors, accounts }: Erasure): string[] {
+  const accountAt = (item: number) => Math.max(0, item - visitors.length);
+  return inSmallRecords(0, visitors.length + accounts.length, (from, to) => ({
+    version: ERASE_VERSION,
+    erasure: { visitors: visitors.slice(from, to), accounts: accounts.slice(accountAt(from), accountAt(to)) },
+  }));
 }
 
 /** One record of the items in a range, or as many as it takes to keep each small. */
@@ -56,7 +70,7 @@ function inSmallRecords(from: number, to: number, recordOf: (from: number, to: n
 export function decodeRecord(value: string, id: string, nowMs: number): LogRecord {
   const record = parseJson(value, 0);
   if (isRecord(record) && Number.isInteger(record.version) && value.startsWith('{"version":')) {
-    checkFormatVersion("A log record", record.version, VERSION);
+    checkFormatVersion("A log record", record.version, ERASE_VERSION);
     if (isWellFormed(record)) return record as unknown as LogRecord;
   }
   const reject = toReject(
@@ -67,7 +81,11 @@ export function decodeRecord(value: string, id: string, nowMs: number): LogRecor
   return { clockMs: 0, events: [], rejects: [reject] };
 }
 
-function isWellFormed({ tick, items = [], events, rejects }: Record<string, unknown>): boolean {
+function isWellFormed(record: Record<string, unknown>): boolean {
+  const { tick, items = [], events, rejects, erasure } = record;
+  if ("erasure" in record)
+    return isRecord(erasure) && Array.isArray(erasure.visitors) && Array.isArray(erasure.accounts);
+  if ("flush" in record) return true;
   if (!isRecord(tick)) return Array.isArray(events) && Array.isArray(rejects) && events.every(isEvent);
   const isItem = (item: unknown) =>
     Array.isArray(item) && typeof item[1] === "string" && (isEvent(item[3]) || isReject(item[3]));

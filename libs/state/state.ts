@@ -25,6 +25,8 @@ export interface Commit {
   tallies: TallyFile[];
   /** Events dropped as repeats. Commits of earlier releases lack it. */
   repeats?: number;
+  /** A command waits for it, so it is published without waiting for the flush interval. */
+  isAwaited?: boolean;
 }
 
 export interface Checkpoint {

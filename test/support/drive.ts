@@ -1,4 +1,5 @@
 import { Engine } from "../../libs/engine/engine.ts";
+import { markOf } from "../../libs/engine/erasure.ts";
 import { partitionOf } from "../../libs/engine/partition.ts";
 import { seal } from "../../libs/engine/seal.ts";
 import { parseDuration } from "../../libs/events/duration.ts";
@@ -67,6 +68,10 @@ export function drive({
       for (const engine of engines)
         engine.tick({ clockMs, latenessMs: rules.latenessMs, gapMs: rules.gapMs, ...changed });
       collect();
+    },
+    erase({ visitors = [], accounts = [] }: Record<string, string[]>) {
+      const marks = (ids: string[]) => ids.map((id) => markOf("shop", id));
+      for (const engine of engines) engine.erase({ visitors: marks(visitors), accounts: marks(accounts) });
     },
     /** Gives the bytes written. */
     checkpoint() {
