@@ -2,16 +2,14 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { PipelineAnswer } from "../../libs/live/pipeline.ts";
+import { FILTERS, NONE, type Filter } from "../../libs/reports/filters.ts";
 import { queryOf, type Params } from "./address.ts";
 import type { Calendar } from "./calendar.ts";
 import type { TimeFormat } from "./format.ts";
 import { paramsOf, type Range, type Span } from "./range.ts";
 import { REFRESH_MS, useData, type Loaded } from "./use-data.ts";
 
-export const FILTERS = ["page", "source", "channel", "campaign", "country", "device"] as const;
-export type Filter = (typeof FILTERS)[number];
-/** The value of a filter that matches null. */
-export const NONE = "(none)";
+export { FILTERS, NONE, type Filter };
 
 export interface Scope {
   params: Params;

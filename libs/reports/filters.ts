@@ -1,24 +1,12 @@
-import { once } from "./own-options.ts";
+// The dashboard bundles this file, so it imports only types.
 import type { Scope } from "./scope.ts";
 
 /** Stands for a missing value. */
-const NONE = "(none)";
+export const NONE = "(none)";
 
-const filter = (about: string) =>
-  once.min(1, `must not be empty; ${NONE} matches a missing value`).optional().describe(about);
-
-export const filtersShape = {
-  page: filter("Only sessions that viewed this page, and its pageviews. For next: the page that is left."),
-  source: filter("Only sessions from this source, such as google."),
-  channel: filter("Only sessions from this channel, such as search."),
-  campaign: filter(`Only sessions from this utm_campaign, or ${NONE}.`),
-  country: filter(`Only this country, or ${NONE}.`),
-  device: filter(`Only this kind of device, such as mobile, or ${NONE}.`),
-};
-
-export type Filter = keyof typeof filtersShape;
+export const FILTERS = ["page", "source", "channel", "campaign", "country", "device"] as const;
+export type Filter = (typeof FILTERS)[number];
 export type Filters = Partial<Record<Filter, string>>;
-export const FILTERS = Object.keys(filtersShape) as Filter[];
 
 /** Where a session came from, and the column that says so. */
 export const ORIGIN_COLUMNS = { channel: "channel", source: "source", campaign: "utm_campaign" } as const;

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { UsageError } from "../errors/errors.ts";
 import { requireZone } from "../events/time-options.ts";
-import { FILTERS, filtersShape, type Filter, type Filters, type Origin } from "./filters.ts";
+import { filtersShape } from "./filter-options.ts";
+import { FILTERS, type Filter, type Filters, type Origin } from "./filters.ts";
 import { once, OWN_OPTIONS, ownOptionsShape, type OwnOption, type OwnOptions } from "./own-options.ts";
 import { readRangeEnd, type Range } from "./range.ts";
 
