@@ -1,5 +1,5 @@
 // A visit is a session as it looks while its events arrive. A prediction cannot wait for the horizon, as a session does.
-import { DAY_MS } from "../events/time.ts";
+import { DAY_MS, HOUR_MS } from "../events/time.ts";
 import { PAGE_BUCKETS, type Features } from "../model/features.ts";
 import type { Row } from "../tables/tables.ts";
 import { fingerprint } from "./fingerprint.ts";
@@ -7,7 +7,6 @@ import { MAX_SESSION_MS } from "./session.ts";
 import type { VisitorHistory } from "./visitor-histories.ts";
 
 const RECENT_PAGES = 32;
-const HOUR_MS = 3_600_000;
 /** The epoch began on a Thursday. */
 const FIRST_DAY_OF_WEEK = 3;
 

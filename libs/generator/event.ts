@@ -1,34 +1,14 @@
+import type { Event } from "../events/event.ts";
+
+type AsStored = Omit<Event, "timeMs" | "receivedAtMs" | "experiments" | "page" | "landing" | "props">;
+
 /** An event in the native shape, as a sender would post it. */
-export interface GeneratedEvent {
+export interface GeneratedEvent extends Partial<AsStored> {
   id: string;
   type: string;
   /** Epoch milliseconds. */
   time: number;
-  site?: string;
-  userId?: string;
-  accountId?: string;
-  sessionId?: string;
-  url?: string;
-  title?: string;
-  referrer?: string;
-  userAgent?: string;
-  country?: string;
   experiments?: Record<string, string>;
-  productId?: string;
-  amount?: number;
-  currency?: string;
-  engagedMs?: number;
-  searchId?: string;
-  query?: string;
-  pageType?: string;
-  version?: string;
-  results?: number;
-  productIds?: string[];
-  rank?: number;
-  prev?: string;
-  curr?: string;
-  kind?: string;
-  clicks?: number;
 }
 
 /** Every event has every field, in one order, so that V8 sees one layout and reads them quickly. */
