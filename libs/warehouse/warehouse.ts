@@ -1,4 +1,5 @@
 import type { Manifest, Part } from "../batches/manifest.ts";
+import type { Removal, RemovedRows } from "../tables/removal.ts";
 import type { TableName } from "../tables/tables.ts";
 
 /** A result as JSON has it: times are ISO text, bytes are base64, and an integer past 2^53 is text. */
@@ -44,9 +45,13 @@ export interface Rollup extends Pick<Slice, "table" | "ids"> {
   isCostly?: boolean;
 }
 
-export interface RollUpOptions {
+export interface UpkeepOptions {
   nowMs: number;
+  /** Asks for the work to be given up, which then fails. The next call goes on from there. */
   signal?: AbortSignal;
+}
+
+export interface RollUpOptions extends UpkeepOptions {
   /** A lone file that is smaller is left as it is. */
   minBytes?: number;
 }
@@ -87,6 +92,35 @@ export interface Dialect {
    * which is null unless the value is text, a number or a flag.
    */
   entriesOf(table: string, json: string): string;
+}
+
+/** One table's rows of one stream. `held + removed` is what the stream's loaded manifests were published with. */
+export interface RowCount {
+  stream: string;
+  table: TableName;
+  held: number;
+  /** By retention or an erasure: from the warehouse, or from the parts before they were loaded. */
+  removed: number;
+}
+
+/** What a warehouse holds, to set against the manifests. An import that was undone has no counts. */
+export interface Inventory {
+  /** For each stream with a load, the manifests that the counts stand for. */
+  loaded: Map<string, Pick<ReadonlySet<number>, "has" | "size">>;
+  counts: RowCount[];
+  /** Files that cannot be read. Their rows are in no count. */
+  damaged: { path: string; reason: string }[];
+}
+
+export interface Upkeep {
+  /**
+   * Removes the rows from all that is loaded, and gives how many. Safe to run again after a crash, and beside any other
+   * call in any process. A later load brings what its parts hold, so an erasure goes to the parts first.
+   */
+  remove(removal: Removal, options: UpkeepOptions): Promise<RemovedRows>;
+  inventory(): Promise<Inventory>;
+  /** Merges small files, and sweeps up after crashes. Changes no query's answer. */
+  compact?(options: UpkeepOptions): Promise<void>;
 }
 
 export interface Warehouse {
