@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isRecord, NOT_JSON, parseJson } from "../../libs/events/json.ts";
-import { MINUTE_MS, parseTime } from "../../libs/events/time.ts";
+import { parseTime } from "../../libs/events/time.ts";
 
 export const envelope = z.object({
   sentAt: z.union([z.string(), z.number()]).optional().catch(undefined),
@@ -28,10 +28,4 @@ export function parseBody(bytes: Buffer, maxItems: number): Body {
     items: values ? values.slice(0, maxItems).map((item) => ({ value: item })) : [{ value, text }],
     sentAtMs: batch?.sentAt === undefined ? NaN : parseTime(batch.sentAt),
   };
-}
-
-/** How far the sender's clock is behind. Up to a minute is taken for time on the network. */
-export function clockShiftMs(sentAtMs: number, receivedAtMs: number): number {
-  const behindMs = receivedAtMs - sentAtMs;
-  return Number.isSafeInteger(behindMs) && (behindMs < 0 || behindMs > MINUTE_MS) ? behindMs : 0;
 }

@@ -1,4 +1,5 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { ClockReading, LiveClock } from "../../libs/clock/live-clock.ts";
 import type { Event, Reject } from "../../libs/events/event.ts";
 import { MAX_EVENTS_PER_REQUEST, MAX_RECORD_BYTES } from "../../libs/events/limits.ts";
 import { normalize, type Arrival } from "../../libs/events/normalize.ts";
@@ -11,10 +12,12 @@ import { admission, ANY_TYPE, type AdmissionParts } from "./admission.ts";
 import { SaltMissing, type AnonymousIds } from "./anonymous.ts";
 import { answer, answerPreflight, CORS_HEADERS, refuse } from "./answer.ts";
 import { ascendingIds } from "./ascending-ids.ts";
-import { clockShiftMs, parseBody } from "./body.ts";
+import { parseBody } from "./body.ts";
+import { timeOnArrival } from "./timing.ts";
 import { Whereabouts, type WhereaboutsSettings } from "./whereabouts.ts";
 
 export interface CollectParts extends AdmissionParts, WhereaboutsSettings {
+  clock: Pick<LiveClock, "read">;
   writer: LogWriter;
   anonymousIds: AnonymousIds;
   health: Health;
@@ -32,20 +35,21 @@ export const COLLECT_PATHS = ["/api/webevents", "/api/webeventspub"];
 
 const NO_BODY = Buffer.alloc(0);
 export const LOG_TASK = "log";
+export const DISK_TASK = "disk space";
 
 /** The public route. It answers only once the log has the events. */
 export function collectRoutes(app: FastifyInstance, parts: CollectParts, isAdmin: AdminCheck): void {
-  const { writer, anonymousIds, health, sites, pageParams, now } = parts;
+  const { writer, anonymousIds, health, sites, pageParams, clock } = parts;
   const whereabouts = new Whereabouts(parts);
   const admit = admission(parts, whereabouts);
 
-  function arrivalOf(request: FastifyRequest, sentAtMs: number, receivedAtMs: number): Arrival {
-    const shiftMs = clockShiftMs(sentAtMs, receivedAtMs);
+  function arrivalOf(request: FastifyRequest, sentAtMs: number, reading: ClockReading): Arrival {
+    const receivedAtMs = reading.nowMs;
     return {
       receivedAtMs,
       newId: ascendingIds(),
       missingTimeMs: () => receivedAtMs,
-      correctTimeMs: (timeMs) => Math.min(timeMs + shiftMs, receivedAtMs),
+      correctTimeMs: (timeMs) => timeOnArrival(timeMs, sentAtMs, reading),
       userAgent: request.headers["user-agent"],
       country: whereabouts.countryOf(request.raw, request.ip),
       pageParams,
@@ -55,6 +59,7 @@ export function collectRoutes(app: FastifyInstance, parts: CollectParts, isAdmin
   }
 
   function collect(request: FastifyRequest, reply: FastifyReply): void {
+    if (health.isFailing(DISK_TASK)) return refuse(reply, 503, "The disk is full. Send the events again.");
     if (writer.isFull) return refuse(reply, 503, "Too many events are waiting. Send these again.");
     const bytes = Buffer.isBuffer(request.body) ? request.body : NO_BODY;
     const { items, sentAtMs } = parseBody(bytes, MAX_EVENTS_PER_REQUEST + 1);
@@ -67,7 +72,8 @@ export function collectRoutes(app: FastifyInstance, parts: CollectParts, isAdmin
       );
     }
 
-    const arrival = arrivalOf(request, sentAtMs, now());
+    const reading = clock.read();
+    const arrival = arrivalOf(request, sentAtMs, reading);
     const events: Event[] = [];
     const rejects: Reject[] = [];
     const rejected: Receipt["rejected"] = [];
@@ -84,8 +90,11 @@ export function collectRoutes(app: FastifyInstance, parts: CollectParts, isAdmin
       if (refusal) reject(index, toReject(refusal, { value: { site: event.site, origin } }, arrival));
       else events.push(event);
     });
+    // A sender that agrees with a wall clock in doubt arrived by that clock.
+    if (reading.wallMs > reading.nowMs)
+      for (const event of events) event.receivedAtMs = Math.max(event.receivedAtMs, event.timeMs);
 
-    acknowledge(reply, writer.write(events, rejects, bytes.length), {
+    acknowledge(reply, writer.write(events, rejects, bytes.length, reading.steadyMs), {
       id: events[0]?.id ?? null,
       accepted: events.length,
       rejected,
@@ -112,7 +121,7 @@ export function collectRoutes(app: FastifyInstance, parts: CollectParts, isAdmin
     } catch (error) {
       if (!(error instanceof SaltMissing)) throw error;
       anonymousIds
-        .refresh(now())
+        .refresh(clock.read().nowMs)
         .then(() => collect(request, reply))
         .catch(() =>
           refuse(reply, 503, "Anonymous visitors cannot be named right now. Send the events again."),

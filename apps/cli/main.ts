@@ -28,6 +28,8 @@ function exitCodeOf(error: unknown): number {
 
 // A reader such as `head` that has seen enough is no failure.
 process.stdout.on("error", (error) => process.exit(hasCode(error, "EPIPE") ? 0 : exitCodeOf(error)));
+// There is nowhere to say that notes cannot be written, and the work matters more.
+process.stderr.on("error", () => undefined);
 
 try {
   const program = await buildProgram(version, process.argv.slice(2));

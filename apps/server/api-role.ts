@@ -2,6 +2,7 @@ import type { FastifyInstance } from "fastify";
 import { openWarehouse } from "../../libs/backends/backends.ts";
 import { openBus } from "../../libs/backends/stream-parts.ts";
 import { LIVE } from "../../libs/batches/names.ts";
+import { requireRoom } from "../../libs/files/disk-room.ts";
 import { Health } from "../../libs/health/health.ts";
 import { PipelineStatus } from "../../libs/live/pipeline-status.ts";
 import { askWorkers } from "../../libs/live/workers.ts";
@@ -12,14 +13,14 @@ import { ModelStore } from "../../libs/model-store/model-store.ts";
 import { reportParts } from "../../libs/reports/reports.ts";
 import { AnonymousIds } from "../api/anonymous.ts";
 import { buildApi, type ApiParts } from "../api/api.ts";
-import { LOG_TASK } from "../api/collect.ts";
+import { DISK_TASK, LOG_TASK } from "../api/collect.ts";
 import { startUpkeep, UPKEEP_INTERVAL_MS, type Context } from "./context.ts";
 import { openStreamLog, stoppingOnReset, watchEnds } from "./stream-log.ts";
 
 export type ApiOptions = Pick<ApiParts, "adminToken" | "hasDemo" | "problems">;
 
 export async function startApi(context: Context, options: ApiOptions): Promise<FastifyInstance> {
-  const { settings, files, state, logger, health, closers } = context;
+  const { settings, files, state, logger, health, closers, clock } = context;
   const log = await openStreamLog(context, LIVE);
   const warehouse = closers.own(await openWarehouse(settings, files));
   const anonymousIds = new AnonymousIds(state);
@@ -28,7 +29,7 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
   const loggedOnly = new Health(logger);
   const upkeep = await startUpkeep(context, loggedOnly);
   await upkeep.every("salt", UPKEEP_INTERVAL_MS, () =>
-    loggedOnly.watch("salt", () => anonymousIds.refresh(Date.now())),
+    loggedOnly.watch("salt", () => anonymousIds.refresh(clock.read().nowMs)),
   );
   // A node that is not ready gets no requests, so something else has to notice that the log is back.
   const nothing = encodeBatch({ clockMs: 0, events: [], rejects: [] }).flatMap((value) =>
@@ -40,6 +41,11 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
     if (health.isFailing(LOG_TASK)) await log.append(nothing);
   };
   await upkeep.every("probe", UPKEEP_INTERVAL_MS, () => health.watch(LOG_TASK, probe));
+  if (!settings.kafka) {
+    const checkRoom = () => health.watch(DISK_TASK, () => requireRoom(settings.data));
+    await checkRoom();
+    await upkeep.every("disk", UPKEEP_INTERVAL_MS, checkRoom);
+  }
 
   const sites =
     options.hasDemo && settings.sites ? new Map([["demo", []], ...settings.sites]) : settings.sites;
@@ -56,6 +62,7 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
     models: new ModelStore(files, state),
     workers: await askWorkers(closers.own(await openBus(settings))),
     pipeline: new PipelineStatus(files, warehouse),
+    clock,
     now: Date.now,
   });
 }

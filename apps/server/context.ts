@@ -10,11 +10,13 @@ import { Bell } from "../../libs/jobs/bell.ts";
 import { TimerJobs } from "../../libs/jobs/timer-jobs.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import type { State } from "../../libs/state/state.ts";
+import { openClock, type ClockKeeping } from "./clock-keeping.ts";
 
 export const UPKEEP_INTERVAL_MS = 1000;
+const CLOCK_INTERVAL_MS = 5000;
 
 /** What the roles of one thread share. Each adds its own flush to `closers`. */
-export interface Context {
+export interface Context extends ClockKeeping {
   settings: Settings;
   files: Files;
   state: State;
@@ -34,6 +36,7 @@ export async function openContext(settings: Settings, closers: Closers): Promise
   const state = closers.own(await openState(settings));
   const shape = await settleLiveShape(settings, files, state);
   return {
+    ...(await openClock(settings, files, logger)),
     settings,
     files,
     state,
@@ -57,9 +60,12 @@ export async function untilStopped(
 }
 
 /** On a timer of each process's own, because BullMQ runs nothing while Redis is down. */
-export async function startUpkeep({ state, closers }: Context, health: Health): Promise<TimerJobs> {
+export async function startUpkeep(context: Context, health: Health): Promise<TimerJobs> {
+  const { state, logger, closers, keepClock } = context;
   const upkeep = closers.own(new TimerJobs());
   await upkeep.every("state", UPKEEP_INTERVAL_MS, () => health.watch("state", () => state.upkeep()));
+  const loggedOnly = new Health(logger);
+  await upkeep.every("clock", CLOCK_INTERVAL_MS, () => loggedOnly.watch("clock", keepClock));
   return upkeep;
 }
 

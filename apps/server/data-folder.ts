@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
 import { mkdir, readFile, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../../libs/errors/errors.ts";
+import { requireRoom } from "../../libs/files/disk-room.ts";
 import { createFile } from "../../libs/files/disk.ts";
 import { duckdb } from "../../libs/warehouse/parquet/duckdb-api.ts";
 
@@ -11,6 +13,8 @@ import { duckdb } from "../../libs/warehouse/parquet/duckdb-api.ts";
  */
 export async function lockDataFolder(folder: string): Promise<() => void> {
   await mkdir(folder, { recursive: true });
+  // The databases map files into memory, and on a full disk the first write to a new one kills the process.
+  if (!existsSync(join(folder, "log"))) await requireRoom(folder);
   const path = resolve(folder, "start.lock");
   const lock = () => duckdb.DuckDBInstance.create(path, { threads: "1" });
   const holder = await lock().catch(async (error: unknown) => {
@@ -26,7 +30,8 @@ export async function lockDataFolder(folder: string): Promise<() => void> {
 
 export async function keptAdminToken(folder: string): Promise<string> {
   const path = join(folder, "admin-token");
-  await createFile(path, `${randomBytes(24).toString("base64url")}\n`, 0o600);
+  // Only if it is missing, so that a server starts on a full disk.
+  if (!existsSync(path)) await createFile(path, `${randomBytes(24).toString("base64url")}\n`, 0o600);
   const token = (await readFile(path, "utf8")).trim();
   if (token === "") throw new Error(`${path} is empty: delete it to get a new admin token.`);
   return token;

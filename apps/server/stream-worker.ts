@@ -49,9 +49,10 @@ export async function startStreamWorker(
   const parts = { log, state, files, logger, rules, flushIntervalMs, snapshotIntervalMs, now: Date.now };
   const named = (task: string) => (stream === LIVE ? task : `${task}-${labelOf(stream)}`);
 
-  const tick = stream === LIVE ? createTicker(rules, log, Date.now) : undefined;
+  const tick = stream === LIVE ? createTicker(rules, log, context.clock.believedMs) : undefined;
   // Before the first event, which would otherwise be judged by the horizon of the last shutdown.
-  await tick?.();
+  // A failure is left to the job, so that a server starts on a full disk and waits for room.
+  if (tick) await health.watch("clock", tick);
   const publisher = new Publisher(parts);
   closers.add(() => publisher.publish({ force: true }));
   const jobs = closers.own(await openJobs(settings));

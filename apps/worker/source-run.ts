@@ -89,7 +89,15 @@ export class SourceRun {
     const intake = this.#intakeOf(rules.stream);
     await this.#connected(new Map(checkpoints.bookmarks), intake, async (connected) => {
       const source: FeederParts["source"] = { poll: (demand) => this.#asked(connected.poll(demand)) };
-      const feeder = new Feeder({ source, checkpoints, intake, log, rules, now });
+      const feeder = new Feeder({
+        source,
+        checkpoints,
+        intake,
+        log,
+        rules,
+        now,
+        elapsed: () => performance.now(),
+      });
       for (let when = await turn(); when !== "another's" && !signal.aborted; when = await turn()) {
         const step = when === "now" ? await feeder.step() : undefined;
         if (step) this.#report(step.problem);

@@ -1,4 +1,4 @@
-import { destination, pino, stdTimeFunctions } from "pino";
+import { destination, pino, stdTimeFunctions, type DestinationStream } from "pino";
 
 type Write = (fields: Record<string, unknown>, message: string) => void;
 
@@ -13,6 +13,13 @@ export interface Logger {
 export function createLogger(): Logger {
   return pino(
     { base: null, timestamp: stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
-    destination({ dest: 2, sync: true }),
+    forgivingStandardError(),
   );
+}
+
+/** A line that cannot be written, as on a full disk, is dropped with the stream that would go on holding it. */
+function forgivingStandardError(): DestinationStream {
+  const open = () => destination({ dest: 2, sync: true }).on("error", () => (stream = open()));
+  let stream: DestinationStream = open();
+  return { write: (line) => stream.write(line) };
 }

@@ -1,4 +1,6 @@
+import { constants } from "node:os";
 import { open, type RootDatabase } from "lmdb";
+import { hasCode } from "../errors/errors.ts";
 import { checkFormatVersion } from "../errors/format-version.ts";
 
 const VERSION_KEY = "version";
@@ -30,5 +32,13 @@ export function lastPartOf(key: Key): string | number | undefined {
 
 /** A step that throws changes nothing. */
 export function atomically<Result>(db: Lmdb, step: (db: Lmdb) => Result): Promise<Result> {
-  return new Promise((resolve) => resolve(db.transactionSync(() => step(db))));
+  return new Promise<Result>((resolve) => resolve(db.transactionSync(() => step(db)))).catch(explainFullDisk);
+}
+
+/** lmdb gives the bare number, and a message that differs each time. */
+function explainFullDisk(error: unknown): never {
+  if (!hasCode(error, constants.errno.ENOSPC)) throw error;
+  throw Object.assign(new Error("ENOSPC: no space left on device, write", { cause: error }), {
+    code: "ENOSPC",
+  });
 }

@@ -66,11 +66,19 @@ export class LogWriter {
     return (this.#waiting?.sizeBytes ?? 0) >= MAX_WAITING_BYTES || this.#log.isFull?.() === true;
   }
 
-  /** Resolves once all of it is durable. `sizeBytes` is the size of the input that it was made from. */
-  write(events: readonly Event[], rejects: readonly Reject[], sizeBytes: number): Promise<void> {
+  /**
+   * Resolves once all of it is durable. `sizeBytes` is the size of the input that it was made from, and `clockMs`
+   * ages repeats.
+   */
+  write(
+    events: readonly Event[],
+    rejects: readonly Reject[],
+    sizeBytes: number,
+    clockMs = (events[0] ?? rejects[0])?.receivedAtMs,
+  ): Promise<void> {
     const group = this.#nextGroup();
     const { partitions } = this.#log;
-    group.clockMs = (events[0] ?? rejects[0])?.receivedAtMs ?? group.clockMs;
+    group.clockMs = clockMs ?? group.clockMs;
     for (const event of events) group.batchOf(partitionOf(event, partitions)).events.push(event);
     for (const reject of rejects) group.batchOf(this.#groups % partitions).rejects.push(reject);
     group.sizeBytes += sizeBytes + (events.length + rejects.length) * MIN_ITEM_BYTES;

@@ -31,7 +31,7 @@ function world(
   };
   const rows = { events: [], sessions: [], rejects: [], tallies: [] };
   const self = {
-    ...{ nowMs: at("1 10:00"), partitions, files },
+    ...{ nowMs: at("1 10:00"), jumpedMs: 0, partitions, files },
     async feeder() {
       const checkpoints = await Checkpoints.load(files, "s");
       const read = new Map(
@@ -49,7 +49,15 @@ function world(
         }),
       });
       const now = () => self.nowMs;
-      return new Feeder({ source: { poll }, checkpoints, intake: new SourceIntake("s"), log, rules, now });
+      return new Feeder({
+        source: { poll },
+        checkpoints,
+        intake: new SourceIntake("s"),
+        log,
+        rules,
+        now,
+        elapsed: () => self.nowMs - self.jumpedMs,
+      });
     },
     /** Each call is a new worker, which starts from the last one's commit. */
     rows() {
@@ -116,6 +124,18 @@ test("a silent source's clock runs on at wall speed, so the last session closes;
   expect(run.rows().sessions).toEqual([]);
   await run.catchUp(feeder, 1000);
   expect(run.rows().sessions).toHaveLength(1);
+});
+
+test("a jump of the wall clock is no silence, so events after it are not late", async () => {
+  const lanes = { a: [view("10:00")] };
+  const run = world(lanes);
+  const feeder = await run.feeder();
+  await run.catchUp(feeder);
+  run.nowMs += run.jumpedMs = 86_400_000;
+  await run.catchUp(feeder);
+  lanes.a.push(view("10:01"));
+  await run.catchUp(feeder);
+  expect(run.rows().events).toMatchObject([{ is_late: false }, { is_late: false }]);
 });
 
 test("an event from the future is timed at its arrival, and makes nothing late", async () => {

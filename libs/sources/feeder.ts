@@ -20,6 +20,8 @@ export interface FeederParts {
   log: Pick<Log, "partitions" | "append">;
   rules: Rules;
   now: () => number;
+  /** A clock that nobody can set, so that a jump of the wall clock is not taken for silence. */
+  elapsed: () => number;
 }
 
 export interface Step {
@@ -48,7 +50,7 @@ export class Feeder {
     const { source, checkpoints, now } = this.#parts;
     // The last reader may have died between its checkpoint and this.
     if (!this.#saved) await this.#announce();
-    const startedAtMs = now();
+    const startedAtMs = Math.round(this.#parts.elapsed());
     const poll = await source.poll(this.#merge).catch(async (error: unknown) => {
       await this.save();
       throw error;

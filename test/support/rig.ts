@@ -7,6 +7,7 @@ import { Publisher } from "../../apps/worker/publisher.ts";
 import { createTicker } from "../../apps/worker/ticker.ts";
 import { Worker } from "../../apps/worker/worker.ts";
 import { ThreadBus } from "../../libs/bus/thread-bus.ts";
+import { LiveClock } from "../../libs/clock/live-clock.ts";
 import { FolderFiles } from "../../libs/files/folder-files.ts";
 import { Health } from "../../libs/health/health.ts";
 import { PipelineStatus } from "../../libs/live/pipeline-status.ts";
@@ -34,7 +35,9 @@ export async function rig(settings = {}) {
   const write = (_fields, message) => logged.push(message);
   const logger = { info: write, warn: write, error: write };
   let nowMs = at("10:00");
-  const now = () => nowMs;
+  let jumpedMs = 0;
+  const now = () => nowMs + jumpedMs;
+  const clock = new LiveClock({ wallMs: now, uptimeMs: () => nowMs }, logger, RULES.latenessMs);
 
   const files = new FolderFiles(join(folder, "files"));
   const log = closedAfterTest(
@@ -62,7 +65,7 @@ export async function rig(settings = {}) {
   const trainer = new Trainer({ ...parts, store: models, maxModels: 3, snapshotIntervalMs: 0 });
   const loader = new Loader(files, warehouse, "live", now);
   const [writer, health] = [new LogWriter(log), new Health(logger)];
-  const tick = createTicker(RULES, log, now);
+  const tick = createTicker(RULES, log, clock.believedMs);
   await tick();
 
   const api = closedAfterTest(
@@ -72,6 +75,7 @@ export async function rig(settings = {}) {
         health,
         logger,
         now,
+        clock,
         adminToken: "secret",
         rateLimit: 200,
         anonymousIds: new AnonymousIds(state),
@@ -97,6 +101,11 @@ export async function rig(settings = {}) {
     ...{ folder, api, parts, files, log, state, worker, publisher, trainer, models, logged, flush },
     /** Moves the clock and sends no tick. */
     skipTo: (time: string | number) => void (nowMs = at(time)),
+    /** Sets the wall clock this far from the true time, which `skipTo` and `setClock` move. */
+    async setWallClockOff(byMs: number) {
+      jumpedMs = byMs;
+      await tick();
+    },
     async setClock(time: string | number) {
       nowMs = at(time);
       await tick();

@@ -4,7 +4,6 @@ import type { Role } from "../../../libs/settings/cluster-rules.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import type { GivenDemoFlags } from "../../generator/flags.ts";
 import { stopAsked } from "../signals.ts";
-import { print } from "../terminal.ts";
 
 export type ServeFlags = GivenDemoFlags & { demo?: boolean };
 
@@ -15,6 +14,8 @@ export async function serveCommand(
 ): Promise<void> {
   // Before the slow imports, so that an early signal is a clean stop too.
   const stop = stopAsked();
+  // A server goes on without its banner, as when that goes to a full disk.
+  process.stdout.removeAllListeners("error").on("error", () => undefined);
   if (!hasDemo && (flags.demoHistory ?? flags.demoRate) !== undefined) {
     throw new UsageError("--demo-history and --demo-rate need --demo.");
   }
@@ -36,7 +37,7 @@ export async function serveCommand(
         settings.kafka ? `  Namespace    ${settings.namespace}` : `  Data         ${resolve(settings.data)}`,
         madeAdminToken && `  Admin token  ${madeAdminToken}`,
       ];
-      void print(`${lines.filter(Boolean).join("\n")}\n`);
+      process.stdout.write(`${lines.filter(Boolean).join("\n")}\n`);
       demo?.start(url);
     },
   }).finally(() => {
