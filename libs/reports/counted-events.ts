@@ -10,9 +10,11 @@ import { IS_IN_SESSION } from "./sql.ts";
 /** The events that count and pass the filters: late ones too, no bots, and each id once. With no digest, all their columns. */
 export function filteredEvents(scope: Scope, digest: Digest | undefined, range: Range): string {
   if (!hasFilter(scope, SESSION_FILTERS)) return ownEvents(scope, digest, range);
-  return (
-    digest?.each?.(`(${attributedEvents(scope, HITS, range)})`) ?? attributedEvents(scope, digest, range)
-  );
+  const summary = digest?.summary;
+  if (!summary) return attributedEvents(scope, digest, range);
+  const events = `(${attributedEvents(scope, HITS, range)})`;
+  // Summed up, the join's rows are few enough to keep for the other reports of a view.
+  return scope.takesSummaries ? scope.shared(summary.sum(events, scope.dialect)) : summary.each(events);
 }
 
 /**
@@ -56,8 +58,8 @@ function ownEvents(scope: Scope, digest: Digest | undefined, range: Range): stri
 /** The events that count in the site and range, whatever the filters say. */
 export function unfilteredEvents(scope: Scope, digest?: Digest, range: Range = scope.request): string {
   const { dialect } = scope;
-  if (digest?.each && !scope.takesSummaries)
-    return digest.each(`(${unfilteredEvents(scope, undefined, range)})`);
+  if (digest?.summary && !scope.takesSummaries)
+    return digest.summary.each(`(${unfilteredEvents(scope, undefined, range)})`);
   const rowsOf = (table: string) =>
     `SELECT * FROM ${table} WHERE NOT is_bot AND ${scope.filter("event_time", range)}`;
   const firstOf = (table: string) => `${rowsOf(table)}

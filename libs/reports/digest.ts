@@ -10,8 +10,12 @@ const QUARTER_MS = 15 * MINUTE_MS;
 /** A rollup as reports use it. One with `ids` is of the events that count, and has no bots. */
 export interface Digest extends Rollup {
   sql(rows: string, dialect: Dialect, where?: string): string;
-  /** Of a summary: its columns and `window_start` for each event, from rows that have their keys. */
-  each?: (rows: string, where?: string) => string;
+  /** Both take rows that have their keys. */
+  summary?: {
+    /** Its columns and `window_start`, for each event. */
+    each(rows: string, where?: string): string;
+    sum(rows: string, dialect: Dialect): string;
+  };
 }
 
 type Basics = Pick<Rollup, "name" | "table" | "ids" | "order">;
@@ -54,9 +58,11 @@ export function summary(
     ...Object.keys(sums).map((name) => `CAST(SUM(${name}) AS INT64) AS ${name}`),
     ...Object.keys(lasts).map((name) => `MAX(${name}) AS ${name}`),
   ];
-  const sql = (rows: string, dialect: Dialect, where?: string) => `
+  const sum = (rows: string, dialect: Dialect, where?: string) => `
     SELECT ${[group, "MIN(event_time) AS event_time", ...totals].join(", ")}
-    FROM (${each(`(SELECT *, ${keyColumns(dialect)} FROM ${rows} WHERE ${counted(basics)})`, where)})
+    FROM (${each(rows, where)})
     GROUP BY FLOOR(${dialect.msOfTime("event_time")} / ${QUARTER_MS}), ${group}`;
-  return { ...basics, table: "events", grainMs: QUARTER_MS, each, sql };
+  const sql = (rows: string, dialect: Dialect, where?: string) =>
+    sum(`(SELECT *, ${keyColumns(dialect)} FROM ${rows} WHERE ${counted(basics)})`, dialect, where);
+  return { ...basics, table: "events", grainMs: QUARTER_MS, summary: { each, sum }, sql };
 }

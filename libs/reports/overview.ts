@@ -27,6 +27,7 @@ export const overview: Report = {
       bounces: countIf("is_bounce"),
       conversions: countIf("has_bought"),
     });
+    const byKeys = scope.grouping();
     return `
       WITH counted AS (${scope.countedEvents("visitor, pageviews, purchases, late_events", ACTIVITY)}),
       paid AS (${scope.countedEvents("event_type, amount, currency", PURCHASES_AND_LATE)}),
@@ -35,7 +36,7 @@ export const overview: Report = {
         FROM (${startedSessions(scope, ["is_bounce", "purchases"])})
       )
       SELECT * FROM (
-        SELECT ${keyList} ${ofEvents}, ${NO_REVENUE} FROM counted ${clause("GROUP BY", keys)}
+        SELECT ${byKeys.list} ${ofEvents}, ${NO_REVENUE} FROM counted ${byKeys.groupBy}
         UNION ALL
         SELECT ${keyList} ${ofSessions}, ${NO_REVENUE} FROM started ${clause("GROUP BY", keys)}
         UNION ALL

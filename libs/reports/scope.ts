@@ -1,5 +1,5 @@
 import { TABLES, type TableName } from "../tables/tables.ts";
-import type { Dialect, Query, Slice, Value } from "../warehouse/warehouse.ts";
+import type { Dialect, Query, Slice, SteadyOffset, Value } from "../warehouse/warehouse.ts";
 import { filteredEvents } from "./counted-events.ts";
 import type { Digest } from "./digest.ts";
 import type { Range } from "./range.ts";
@@ -34,6 +34,7 @@ export class Scope {
   readonly #parameters: Record<string, string | number> = {};
   readonly #slices = new Map<string, Slice>();
   readonly #steps = new Map<string, string>();
+  #steady: SteadyOffset[] | undefined;
 
   constructor(request: ReportRequest, dialect: Dialect, gapMs: number) {
     this.request = request;
@@ -71,9 +72,9 @@ export class Scope {
   /** The digest's rows for the site and range. Where the warehouse keeps none, it is a part of the query. */
   rolled(digest: Digest, range: Range = this.request, tailOf?: TableName, condition = "TRUE"): string {
     const { dialect } = this;
-    const { table, ids, each } = digest;
+    const { table, ids, summary } = digest;
     const where = () => `${this.filter(TABLES[table].timeColumn, range)} AND ${condition}`;
-    if (each && !this.takesSummaries) return `(${each(this.table(table, range), where())})`;
+    if (summary && !this.takesSummaries) return `(${summary.each(this.table(table, range), where())})`;
     if (!dialect.hasSlices) return `(${digest.sql(table, dialect, where())})`;
     const name = this.table(table, range, { ids, tailOf, rollup: digest });
     return `(SELECT * FROM ${name} WHERE ${this.siteFilter} AND ${condition})`;
@@ -81,7 +82,22 @@ export class Scope {
 
   /** A condition that only saves work, and only where a second pass over the rows is cheap. */
   isAmong(column: string, query: string): string {
-    return this.dialect.hasSlices ? `${column} IN (SELECT ${column} FROM (${query}))` : "TRUE";
+    const key = this.dialect.keyOf([column]);
+    return this.dialect.hasSlices ? `${key} IN (SELECT ${key} FROM (${query}))` : "TRUE";
+  }
+
+  /**
+   * Groups by the keys and `more`. Distinct visitors are counted a third quicker under one number than under texts.
+   * `list` is like `keyList`.
+   */
+  grouping(...more: string[]): { list: string; groupBy: string } {
+    const all = [...this.keys, ...more];
+    const texts = this.dialect.hasSlices ? all.filter((key) => key !== "period_start") : [];
+    const plain = all.filter((key) => !texts.includes(key));
+    return {
+      list: all.map((key) => (texts.includes(key) ? `ANY_VALUE(${key}) AS ${key}, ` : `${key}, `)).join(""),
+      groupBy: clause("GROUP BY", texts.length > 0 ? [...plain, this.dialect.keyOf(texts)] : plain),
+    };
   }
 
   /** Whether rows that each stand for a quarter of an hour will do, and are a gain. */
@@ -119,7 +135,7 @@ export class Scope {
             period,
             timeColumn,
             this.parameter("zone", timezone),
-            steadyOffsets(this.request),
+            (this.#steady ??= steadyOffsets(this.request)),
           );
     return [...(start ? [`${start} AS period_start`] : []), ...dimensions].map((key) => `${key}, `).join("");
   }

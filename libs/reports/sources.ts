@@ -52,6 +52,7 @@ export const sources: Report = {
       bounces: countIf("is_bounce"),
       conversions: countIf("has_bought"),
     });
+    const byOrigin = scope.grouping(...origins);
     const inOrder = origins.map((name) => `${name} NULLS LAST`).join(", ");
     return `
       WITH counted AS (
@@ -64,9 +65,9 @@ export const sources: Report = {
         FROM (${startedSessions(scope, ["is_bounce", "purchases", ...origins.map((name) => ORIGIN_COLUMNS[name])])})
       ),
       parts AS (
-        SELECT ${group}, ${counts({ visitors: "COUNT(DISTINCT visitor)" })}, ${NO_REVENUE}
+        SELECT ${byOrigin.list} ${counts({ visitors: "COUNT(DISTINCT visitor)" })}, ${NO_REVENUE}
         FROM (SELECT ${group}, visitor FROM counted ${visitors ? `UNION ALL ${visitors}` : ""})
-        GROUP BY ${group}
+        ${byOrigin.groupBy}
         UNION ALL
         SELECT ${group}, ${ofSessions}, ${NO_REVENUE} FROM started GROUP BY ${group}
         UNION ALL

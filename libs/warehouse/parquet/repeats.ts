@@ -34,7 +34,7 @@ export async function listOfRepeats(needed: Bundle[], all: Bundle[], shelf: Shel
   // The join holds only the fresh keys in memory, so a small file costs one quick pass over the old ones.
   return `
     WITH fresh AS MATERIALIZED (${await keysIn(fresh, shelf)}),
-    met AS MATERIALIZED (FROM (${await keysIn(old, shelf)}) SEMI JOIN fresh USING (key)),
+    met AS MATERIALIZED (${await keysIn(old, shelf, "key IN (SELECT key FROM fresh)")}),
     twice AS (SELECT key FROM (FROM fresh UNION ALL FROM met) GROUP BY key HAVING count(*) > 1),
     found AS (
       SELECT (${listOf(fresh)})[place] AS bundle, key, count(*) AS copies FROM fresh SEMI JOIN twice USING (key) GROUP BY ALL
@@ -46,7 +46,7 @@ export async function listOfRepeats(needed: Bundle[], all: Bundle[], shelf: Shel
 }
 
 /** A query for the `key` of each event, and the `place` of its bundle, from 1. */
-async function keysIn(bundles: Bundle[], shelf: Shelf): Promise<string> {
+async function keysIn(bundles: Bundle[], shelf: Shelf, where = "TRUE"): Promise<string> {
   const paths = await Promise.all(bundles.map((bundle) => shelf.take(stemOf(IDS, bundle))));
   const placed = bundles.map((bundle, n) => ({ bundle, place: n + 1, path: paths[n] }));
   const rolled = placed.flatMap(({ path, place }) => (path ? { path, place } : []));
@@ -57,9 +57,11 @@ async function keysIn(bundles: Bundle[], shelf: Shelf): Promise<string> {
     `, ([${files.map(({ place }) => place).join()}]::INT[])[file_index::INT + 1] AS place`;
   const parts = [
     ...(rolled.length > 0
-      ? [`SELECT key ${placeIn(rolled)} FROM ${parquetAt(rolled.map(({ path }) => path))}`]
+      ? [`SELECT key ${placeIn(rolled)} FROM ${parquetAt(rolled.map(({ path }) => path))} WHERE ${where}`]
       : []),
-    ...(raw.length > 0 ? [`SELECT ${KEY} AS key, place FROM (${rowsIn("events", raw, placeIn(raw))})`] : []),
+    ...(raw.length > 0
+      ? [`SELECT ${KEY} AS key, place FROM (${rowsIn("events", raw, placeIn(raw))}) WHERE ${where}`]
+      : []),
   ];
   return parts.join(" UNION ALL ") || "SELECT 0::UBIGINT AS key, 0 AS place WHERE false";
 }

@@ -1,5 +1,6 @@
 // Puts a view together from the rollups that are kept, and from the table's own rows where there is none.
 import { DAY_MS } from "../../events/time.ts";
+import { groupBy } from "../../tables/group-by.ts";
 import { TABLES } from "../../tables/tables.ts";
 import type { Rollup } from "../warehouse.ts";
 import type { Bundle } from "./bundles.ts";
@@ -71,9 +72,12 @@ async function rolledRows(
     // Apart, so that what is shared of them outlasts a flush.
     ...(atEdge.length > 0 ? [`${rowsIn(atEdge)} AND NOT (${within(timeColumn, inner)})`] : []),
   ];
-  const condition = grainMs < DAY_MS ? within(timeColumn, inner) : "TRUE";
-  const parts =
-    rolled.length > 0 ? [`FROM ${parquetAt(rolled.map(([, path]) => path))} WHERE ${condition}`] : [];
+  // Most files lie wholly in the range, and their times need not be read.
+  const isCut = ({ dayMs }: Bundle) => grainMs < DAY_MS && (dayMs < inner[0] || dayMs + DAY_MS > inner[1]);
+  const parts = Array.from(
+    groupBy(rolled, ([bundle]) => (isCut(bundle) ? within(timeColumn, inner) : "TRUE")),
+    ([condition, some]) => `FROM ${parquetAt(some.map(([, path]) => path))} WHERE ${condition}`,
+  );
   for (const rest of rests) {
     const sql = rollup.sql(`(${rest})`, DUCKDB_DIALECT);
     parts.push(`FROM ${rollup.isCostly ? await sources.share(sql) : `(${sql})`}`);
