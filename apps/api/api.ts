@@ -1,4 +1,7 @@
 import type { FastifyInstance } from "fastify";
+import type { Meter } from "../../libs/metrics/meter.ts";
+import { modelSamples } from "../../libs/metrics/models.ts";
+import { sample } from "../../libs/metrics/sample.ts";
 import type { ReportParts } from "../../libs/reports/reports.ts";
 import { adminCheck, requireAdmin } from "./admin-token.ts";
 import { collectRoutes, type CollectParts } from "./collect.ts";
@@ -13,12 +16,17 @@ import { dashboardRoutes, demoRoutes, snippetRoute } from "./static-routes.ts";
 export interface ApiParts extends HttpParts, CollectParts, LiveParts, ModelParts {
   adminToken: string;
   hasDemo?: boolean;
+  meter: Meter;
   reports: ReportParts;
 }
 
 export async function buildApi(parts: ApiParts): Promise<FastifyInstance> {
   const app = buildHttp(parts);
   const isAdmin = adminCheck(parts.adminToken);
+  const { meter, models, writer } = parts;
+  meter.onScrape("models", () => modelSamples(models));
+  meter.onScrape("api", () => [sample("tidemark_events_accepted_total", {}, writer.eventsWritten)]);
+  metricsRoute(app, meter, isAdmin);
   snippetRoute(app);
   openApiRoute(app);
   dashboardRoutes(app);
@@ -31,7 +39,6 @@ export async function buildApi(parts: ApiParts): Promise<FastifyInstance> {
     reportRoutes(scope, parts.reports);
     liveRoutes(scope, parts);
     modelRoutes(scope, parts);
-    metricsRoute(scope, parts.models);
     done();
   });
   return app;

@@ -1,39 +1,36 @@
 import type { FastifyInstance } from "fastify";
-import { Gauge, Registry } from "prom-client";
-import type { ModelStore } from "../../libs/model-store/model-store.ts";
-import { modelReport, type ModelRow } from "../../libs/reports/model.ts";
+import { exposition, EXPOSITION_TYPE } from "../../libs/metrics/exposition.ts";
+import type { Meter } from "../../libs/metrics/meter.ts";
+import { observe, type Sample } from "../../libs/metrics/sample.ts";
+import { requireAdmin, type AdminCheck } from "./admin-token.ts";
 
-/** Gauges even where they only rise, because a model that is replaced counts from zero. `--max-models` bounds their labels. */
-const MODEL_GAUGES: [name: string, help: string, valueOf: (row: ModelRow) => number | null][] = [
-  ["updates", "Updates of the model.", (row) => row.updates],
-  ["learned_sessions", "Sessions that the model has learned.", (row) => row.sessions],
-  ["log_loss", "Mean log loss of its purchase predictions.", (row) => row.log_loss],
-  ["base_log_loss", "Log loss of always predicting the base rate.", (row) => row.base_log_loss],
-  ["auc", "Area under the ROC curve of its purchase predictions.", (row) => row.auc],
-  ["drifts", "Times that drift was found.", (row) => row.drift.count],
-  [
-    "drift_alarm_share",
-    "How near the drift test is to an alarm, from 0 to 1.",
-    (row) => row.drift.alarm_share,
-  ],
-];
+const NO_ROUTE = "(none)";
 
-export function metricsRoute(app: FastifyInstance, models: ModelStore): void {
-  app.get("/metrics", async (_request, reply) => {
-    const rows = await modelReport({}, models);
-    const registry = new Registry();
-    for (const [name, help, valueOf] of MODEL_GAUGES) {
-      const gauge = new Gauge({
-        name: `tidemark_model_${name}`,
-        help,
-        labelNames: ["site"],
-        registers: [registry],
-      });
-      for (const row of rows) {
-        const value = valueOf(row);
-        if (value !== null) gauge.set({ site: row.site }, value);
-      }
+/** Serves `/metrics` behind the token, and counts the answers of every route of `app`. */
+export function metricsRoute(app: FastifyInstance, meter: Meter, isAdmin: AdminCheck): void {
+  countRequests(app, meter);
+  app.get("/metrics", { onRequest: requireAdmin(isAdmin) }, async (_request, reply) =>
+    reply.type(EXPOSITION_TYPE).send(exposition(await meter.scrape())),
+  );
+}
+
+/** By the route's pattern, never by the path that was asked for. The series are kept, so a request makes no key. */
+function countRequests(app: FastifyInstance, meter: Meter): void {
+  const routes = new Map<string, { seconds: Sample; byStatus: Map<number, Sample> }>();
+  app.addHook("onResponse", (request, { statusCode, elapsedTime }, done) => {
+    const route = request.routeOptions.url ?? NO_ROUTE;
+    let known = routes.get(route);
+    if (!known) {
+      known = { seconds: meter.series("tidemark_request_seconds", { route }), byStatus: new Map() };
+      routes.set(route, known);
     }
-    return reply.type(registry.contentType).send(await registry.metrics());
+    let answers = known.byStatus.get(statusCode);
+    if (!answers) {
+      answers = meter.series("tidemark_requests_total", { route, status: String(statusCode) });
+      known.byStatus.set(statusCode, answers);
+    }
+    answers.value++;
+    observe(known.seconds, elapsedTime / 1000);
+    done();
   });
 }

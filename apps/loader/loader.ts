@@ -6,6 +6,8 @@ import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 10 * 60_000;
 
+export type LoadTarget = Pick<Warehouse, "load" | "loaded">;
+
 interface Failure {
   message: string;
   atMs: number;
@@ -17,14 +19,14 @@ export class Loader {
   /** As of the last `load`: whatever failed, it is not holding up the stream. */
   hasLoadedNewest = false;
   readonly #files: Files;
-  readonly #warehouse: Warehouse;
+  readonly #warehouse: LoadTarget;
   readonly #stream: string;
   readonly #now: () => number;
   readonly #pending = new Map<number, Failure | undefined>();
   #nextNumber: number | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(files: Files, warehouse: Warehouse, stream: string, now: () => number) {
+  constructor(files: Files, warehouse: LoadTarget, stream: string, now: () => number) {
     this.#files = files;
     this.#warehouse = warehouse;
     this.#stream = stream;

@@ -2,8 +2,7 @@ import { listStreams, listManifests, requireManifest } from "../../libs/batches/
 import { IMPORT_PREFIX } from "../../libs/batches/names.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
 import type { Files } from "../../libs/files/files.ts";
-import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
-import { Loader } from "./loader.ts";
+import { Loader, type LoadTarget } from "./loader.ts";
 
 /**
  * Loads the manifests of every stream that the warehouse lacks. Only the first sweep looks at the past: a later one
@@ -11,14 +10,14 @@ import { Loader } from "./loader.ts";
  */
 export class Sweeper {
   readonly #files: Files;
-  readonly #warehouse: Warehouse;
+  readonly #warehouse: LoadTarget;
   readonly #now: () => number;
   readonly #loaders = new Map<string, Loader>();
   /** The last manifest of each import that is known to be loaded. */
   readonly #imports = new Map<string, number>();
   #running: Promise<string[]> | undefined;
 
-  constructor(files: Files, warehouse: Warehouse, now: () => number) {
+  constructor(files: Files, warehouse: LoadTarget, now: () => number) {
     this.#files = files;
     this.#warehouse = warehouse;
     this.#now = now;

@@ -3,7 +3,6 @@ import { openWarehouse } from "../../libs/backends/backends.ts";
 import { openBus } from "../../libs/backends/stream-parts.ts";
 import { LIVE } from "../../libs/batches/names.ts";
 import { requireRoom } from "../../libs/files/disk-room.ts";
-import { Health } from "../../libs/health/health.ts";
 import { PipelineStatus } from "../../libs/live/pipeline-status.ts";
 import { askWorkers } from "../../libs/live/workers.ts";
 import { LogWriter } from "../../libs/log/log-writer.ts";
@@ -20,13 +19,12 @@ import { openStreamLog, stoppingOnReset, watchEnds } from "./stream-log.ts";
 export type ApiOptions = Pick<ApiParts, "adminToken" | "hasDemo" | "problems">;
 
 export async function startApi(context: Context, options: ApiOptions): Promise<FastifyInstance> {
-  const { settings, files, state, logger, health, closers, clock } = context;
+  const { settings, files, state, logger, health, loggedOnly, meter, closers, clock } = context;
   const log = await openStreamLog(context, LIVE);
   const warehouse = closers.own(await openWarehouse(settings, files));
   const anonymousIds = new AnonymousIds(state);
 
   // Without the state a node still takes every event but an anonymous one, and so stays ready.
-  const loggedOnly = new Health(logger);
   const upkeep = await startUpkeep(context, loggedOnly);
   await upkeep.every("salt", UPKEEP_INTERVAL_MS, () =>
     loggedOnly.watch("salt", () => anonymousIds.refresh(clock.read().nowMs)),
@@ -58,6 +56,7 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
     anonymousIds,
     health,
     logger,
+    meter,
     reports,
     models: new ModelStore(files, state),
     workers: await askWorkers(closers.own(await openBus(settings))),

@@ -8,6 +8,9 @@ import { Health } from "../../libs/health/health.ts";
 import { createLogger, type Logger } from "../../libs/health/logger.ts";
 import { Bell } from "../../libs/jobs/bell.ts";
 import { TimerJobs } from "../../libs/jobs/timer-jobs.ts";
+import { Meter } from "../../libs/metrics/meter.ts";
+import { heapSamples } from "../../libs/metrics/process.ts";
+import { taskSamples } from "../../libs/metrics/tasks.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import type { State } from "../../libs/state/state.ts";
 import { openClock, type ClockKeeping } from "./clock-keeping.ts";
@@ -22,7 +25,11 @@ export interface Context extends ClockKeeping {
   state: State;
   shape: StreamShape;
   logger: Logger;
+  /** The tasks without which the process is not ready. */
   health: Health;
+  /** The others, whose failures show only in the log and the metrics. */
+  loggedOnly: Health;
+  meter: Meter;
   closers: Closers;
   /** Rung for a new manifest or model. */
   news: Bell;
@@ -35,6 +42,9 @@ export async function openContext(settings: Settings, closers: Closers): Promise
   const files = await openFiles(settings);
   const state = closers.own(await openState(settings));
   const shape = await settleLiveShape(settings, files, state);
+  const [health, loggedOnly, meter] = [new Health(logger), new Health(logger), new Meter()];
+  meter.onScrape("tasks", () => [health, loggedOnly].flatMap(taskSamples));
+  meter.onScrape("process", heapSamples);
   return {
     ...(await openClock(settings, files, logger)),
     settings,
@@ -42,7 +52,9 @@ export async function openContext(settings: Settings, closers: Closers): Promise
     state,
     shape,
     logger,
-    health: new Health(logger),
+    health,
+    loggedOnly,
+    meter,
     closers,
     // In a cluster the news is made in other processes.
     news: new Bell(settings.kafka ? 0 : settings.flushIntervalMs / 2),
@@ -61,11 +73,10 @@ export async function untilStopped(
 
 /** On a timer of each process's own, because BullMQ runs nothing while Redis is down. */
 export async function startUpkeep(context: Context, health: Health): Promise<TimerJobs> {
-  const { state, logger, closers, keepClock } = context;
+  const { state, loggedOnly, closers, keepClock } = context;
   const upkeep = closers.own(new TimerJobs());
   await upkeep.every("state", UPKEEP_INTERVAL_MS, () => health.watch("state", () => state.upkeep()));
-  const loggedOnly = new Health(logger);
-  await upkeep.every("clock", CLOCK_INTERVAL_MS, () => loggedOnly.watch("clock", keepClock));
+  await upkeep.every("clock", CLOCK_INTERVAL_MS, () => loggedOnly.watch("clock mark", keepClock));
   return upkeep;
 }
 

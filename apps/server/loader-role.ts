@@ -1,7 +1,7 @@
 import { openWarehouse } from "../../libs/backends/backends.ts";
 import { openJobs } from "../../libs/backends/stream-parts.ts";
 import { allDone } from "../../libs/files/all-done.ts";
-import { Health } from "../../libs/health/health.ts";
+import { meterLoads } from "../../libs/metrics/loads.ts";
 import { ROLLUPS } from "../../libs/reports/rollups.ts";
 import { Sweeper } from "../loader/sweeper.ts";
 import { LONG_JOB_STALL_MS, pollIntervalMs, type Context } from "./context.ts";
@@ -11,10 +11,11 @@ const SWEEP_INTERVAL_MS = 60_000;
 const ROLLUP_INTERVAL_MS = 30_000;
 
 export async function startLoader(context: Context): Promise<void> {
-  const { settings, files, logger, health, closers, news } = context;
+  const { settings, files, health, loggedOnly, meter, closers, news } = context;
   await startSinks(context);
   const warehouse = closers.own(await openWarehouse(settings, files));
-  const sweeper = new Sweeper(files, warehouse, Date.now);
+  meter.series("tidemark_flush_interval_seconds", {}).value = settings.flushIntervalMs / 1000;
+  const sweeper = new Sweeper(files, meterLoads(meter, files, warehouse), Date.now);
   // A manifest that is set aside is logged by the sweep, and leaves the process ready while later ones load.
   const load = async (force: boolean) =>
     allDone(
@@ -24,7 +25,6 @@ export async function startLoader(context: Context): Promise<void> {
         }),
       ),
     );
-  const loggedOnly = new Health(logger);
   const sweep = async () => {
     const problems = await sweeper.sweep();
     if (problems.length > 0) throw new Error(problems.join(" "));

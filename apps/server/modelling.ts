@@ -1,4 +1,3 @@
-import { Health } from "../../libs/health/health.ts";
 import type { Jobs } from "../../libs/jobs/jobs.ts";
 import { TimerJobs } from "../../libs/jobs/timer-jobs.ts";
 import { ModelStore } from "../../libs/model-store/model-store.ts";
@@ -18,11 +17,10 @@ export interface Modelling {
 
 /** Call it before the publishers are opened, so that on a stop it learns what they publish last. */
 export async function startModelling(context: Context): Promise<Modelling> {
-  const { settings, files, state, logger, closers, news } = context;
+  const { settings, files, state, logger, loggedOnly, closers, news } = context;
   const intervalMs = POLLS_PER_LOOK * pollIntervalMs(settings);
-  // Counting goes on with older weights, so a failure here leaves the process ready.
-  const loggedOnly = new Health(logger);
   const models = new ModelStore(files, state);
+  // Counting goes on with older weights, so a failure here leaves the process ready.
   const refresh = () => loggedOnly.watch("models", () => models.refresh());
   await refresh();
   await closers.own(new TimerJobs()).every("models", intervalMs, news.listen(refresh));

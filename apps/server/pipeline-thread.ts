@@ -3,6 +3,7 @@
 import { once } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { Closers } from "../../libs/backends/closers.ts";
+import { answerScrapes } from "../../libs/metrics/threads.ts";
 import { openContext, untilStopped } from "./context.ts";
 import { startLoader } from "./loader-role.ts";
 import { REPORT_INTERVAL_MS, type ThreadData } from "./thread.ts";
@@ -13,8 +14,9 @@ if (!port) throw new Error("This file runs only as a thread.");
 
 await Closers.during(async (closers) => {
   const stopAsked = once(port, "message");
-  const { settings, hasLoader } = workerData as ThreadData;
+  const { settings, hasLoader, scrapes } = workerData as ThreadData;
   const context = await openContext(settings, closers);
+  answerScrapes(context.meter, scrapes);
   // In this order, so that they flush the other way round.
   if (hasLoader) await startLoader(context);
   await startWorker(context);

@@ -1,11 +1,14 @@
 import { Closers } from "../../libs/backends/closers.ts";
 import { checkServerSettings, type Role } from "../../libs/settings/cluster-rules.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
+import { adminCheck } from "../api/admin-token.ts";
 import { buildHttp, closeHttp, listen } from "../api/http.ts";
+import { metricsRoute } from "../api/metrics-route.ts";
 import { startApi } from "./api-role.ts";
 import { openContext, startUpkeep, untilStopped } from "./context.ts";
 import { keptAdminToken, lockDataFolder } from "./data-folder.ts";
 import { startLoader } from "./loader-role.ts";
+import { meterProcess } from "./process-metrics.ts";
 import { PipelineThread } from "./thread.ts";
 import { startWorkers } from "./worker-role.ts";
 
@@ -28,7 +31,9 @@ export function serve(
     const context = await openContext(settings, closers);
     const adminToken = settings.adminToken ?? (await keptAdminToken(settings.data));
     const threads =
-      command === "start" ? [closers.own(new PipelineThread({ settings, hasLoader: true }))] : [];
+      command === "start"
+        ? [closers.own(new PipelineThread({ settings, hasLoader: true }, context.meter))]
+        : [];
     await threads[0]?.started;
 
     let starting = [`${command} is starting`];
@@ -37,10 +42,12 @@ export function serve(
       ...context.health.problems(),
       ...threads.flatMap((thread) => thread.problems()),
     ];
+    meterProcess(context, command, problems);
     const hasApi = command === "start" || command === "api";
     const app = hasApi
       ? await startApi(context, { adminToken, hasDemo, problems })
       : buildHttp({ logger: context.logger, problems });
+    if (!hasApi) metricsRoute(app, context.meter, adminCheck(adminToken));
     closers.add(() => closeHttp(app));
     // Before a worker joins its group, so that a port in use causes no rebalance.
     const url = await listen(app, settings.host, settings.port);

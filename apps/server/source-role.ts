@@ -1,7 +1,7 @@
 import { Closers } from "../../libs/backends/closers.ts";
 import { openSource } from "../../libs/backends/sources.ts";
-import { Health } from "../../libs/health/health.ts";
 import { within } from "../../libs/health/within.ts";
+import { sourceSamples } from "../../libs/metrics/sources.ts";
 import { parseSourceOptions } from "../../libs/settings/source-options.ts";
 import type { SourceAddress } from "../../libs/settings/source-settings.ts";
 import { SourceRun } from "../worker/source-run.ts";
@@ -15,8 +15,7 @@ const MAX_RECORDS_AHEAD = 64;
 
 /** Runs each source in the background. One that is down is logged and tried again, and leaves the process ready. */
 export async function startSources(context: Context, shared: Shared): Promise<void> {
-  const { settings, files, shape, logger, closers, failure } = context;
-  const loggedOnly = new Health(logger);
+  const { settings, files, shape, logger, loggedOnly, meter, closers, failure } = context;
   const stopping = new AbortController();
   const signal = AbortSignal.any([stopping.signal, failure.signal]);
   const now = () => context.clock.read().nowMs;
@@ -30,6 +29,7 @@ export async function startSources(context: Context, shared: Shared): Promise<vo
       visitorSalt: shape.id,
       open: (parts) => openSource(address, settings, parts),
     });
+    meter.onScrape("sources", () => sourceSamples(address.text, run));
     const prepared = run.prepare();
     const follow = async (stream: string | undefined) => {
       if (stream === undefined || streams.has(stream)) return;

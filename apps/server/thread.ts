@@ -1,5 +1,7 @@
 import { once } from "node:events";
-import { Worker } from "node:worker_threads";
+import { MessageChannel, Worker, type MessagePort } from "node:worker_threads";
+import type { Meter } from "../../libs/metrics/meter.ts";
+import { scrapeThread } from "../../libs/metrics/threads.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 
 export const REPORT_INTERVAL_MS = 1000;
@@ -10,6 +12,7 @@ const YOUNG_GENERATION_MB = 96;
 export interface ThreadData {
   settings: Settings;
   hasLoader: boolean;
+  scrapes: MessagePort;
 }
 
 /** The main thread's view of `pipeline-thread.ts`. */
@@ -20,9 +23,12 @@ export class PipelineThread {
   readonly #thread: Worker;
   #report = { problems: ["worker is starting"], atMs: performance.now() };
 
-  constructor(data: ThreadData) {
+  constructor(data: Omit<ThreadData, "scrapes">, meter: Meter) {
+    const { port1, port2: scrapes } = new MessageChannel();
+    scrapeThread(meter, port1);
     this.#thread = new Worker(new URL("pipeline-thread.js", import.meta.url), {
-      workerData: data,
+      workerData: { ...data, scrapes },
+      transferList: [scrapes],
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     this.#thread.on(

@@ -7,6 +7,7 @@ import { DEFAULT_SITE } from "../../libs/events/event.ts";
 import type { Files } from "../../libs/files/files.ts";
 import type { GapError, StoredRecord } from "../../libs/log/log.ts";
 import { decodeRecord } from "../../libs/log/record.ts";
+import { UncommittedCounts, type CommitMeter } from "../../libs/metrics/commits.ts";
 import { Gate } from "../../libs/sources/gate.ts";
 import type { Claim, Saved, State } from "../../libs/state/state.ts";
 import type { RowSink } from "../../libs/tables/tables.ts";
@@ -23,7 +24,7 @@ export class OwnedPartition {
   #savedOffset: number;
   readonly #parts = new PartSet();
   #tallies: Tally[] = [];
-  #repeats = 0;
+  #counts = new UncommittedCounts();
   #isReplaying = false;
   #isFlushAsked = false;
   #lastCheckpoint: Flush | undefined;
@@ -67,11 +68,11 @@ export class OwnedPartition {
       else if ("items" in record) this.#gate.pass(record, this.engine);
       else if ("tick" in record) this.engine.tick(record.tick);
       else this.engine.push(record);
-      const { tallies, repeats } = this.engine.takeOutput();
+      const output = this.engine.takeOutput();
       this.offset = offset + 1;
       if (this.#isReplaying) continue;
-      this.#repeats += repeats;
-      for (const tally of tallies) this.#tallies.push(tally);
+      this.#counts.add(output);
+      for (const tally of output.tallies) this.#tallies.push(tally);
     }
   }
 
@@ -86,11 +87,13 @@ export class OwnedPartition {
       payload: gap.message,
     };
     this.#parts.add("rejects", row);
+    this.#counts.addReject(row.reason);
     this.offset = gap.earliestOffset;
   }
 
   /** Files first, then the one commit that names them. False when another worker has taken the partition. */
-  async checkpoint(files: Files, state: State, nowMs: number): Promise<boolean> {
+  async checkpoint(files: Files, state: State, meter: CommitMeter, nowMs: number): Promise<boolean> {
+    const startMs = performance.now();
     const { stream, partition, token } = this.#claim;
     const label = `p${partition}-${padded(this.offset)}-${token}`;
     const isPastPublished = this.offset > this.#publishedOffset;
@@ -102,7 +105,7 @@ export class OwnedPartition {
       horizonMs: this.engine.horizonMs,
       parts: isPastPublished ? await this.#parts.write(files, stream, label) : [],
       tallies: await writeTallies(files, stream, label, this.#tallies),
-      repeats: this.#repeats,
+      repeats: this.#counts.repeats,
       ...(this.#isFlushAsked && { isAwaited: true }),
     };
     const changes = this.engine.takeChanges();
@@ -110,10 +113,11 @@ export class OwnedPartition {
     if (!(await state.commit(this.#claim, { previousOffset: this.#savedOffset, changes, commit })))
       return false;
 
+    meter.committed(commit.parts, this.#counts, performance.now() - startMs);
     this.#lastCheckpoint = flush;
     this.#savedOffset = this.offset;
     this.#tallies = [];
-    this.#repeats = 0;
+    this.#counts = new UncommittedCounts();
     this.#isFlushAsked = false;
     return true;
   }

@@ -38,9 +38,24 @@ export interface Target extends Pick<FeederParts, "log" | "rules"> {
 export class SourceRun {
   readonly #parts: SourceRunParts;
   #warned = { sinceMs: 0, reasons: new Set<string>() };
+  /** Only while it is this worker's turn. It outlasts a failure, so that the lag then grows. */
+  #reached: { bookmarks: ReadonlyMap<string, Bookmark>; caughtUpAtMs: number } | undefined;
 
   constructor(parts: SourceRunParts) {
     this.#parts = parts;
+  }
+
+  get isFailing(): boolean {
+    return this.#parts.health.isFailing(this.#parts.address);
+  }
+
+  /** Time since the newest record read reached the source, or since the source was last found empty. */
+  lagMs(): number | undefined {
+    if (!this.#reached) return undefined;
+    let reachedMs = this.#reached.caughtUpAtMs;
+    for (const { arrivalMs = 0 } of this.#reached.bookmarks.values())
+      reachedMs = Math.max(reachedMs, arrivalMs);
+    return reachedMs > 0 ? Math.max(0, this.#parts.now() - reachedMs) : undefined;
   }
 
   /** Gives the stream's name once it is stored where a new source starts. */
@@ -62,7 +77,7 @@ export class SourceRun {
   async feed(target: Target): Promise<void> {
     await this.untilDone(async () => {
       while (!this.#parts.signal.aborted) {
-        if ((await target.turn()) === "another's") await this.#pause(PAUSES_MS.caughtUp);
+        if ((await target.turn()) === "another's") await this.#standBy();
         else await this.#feedForTurn(target);
       }
     });
@@ -83,10 +98,19 @@ export class SourceRun {
     return undefined;
   }
 
+  /** The lag and the failures of the source are now another worker's to report. */
+  async #standBy(): Promise<void> {
+    this.#reached = undefined;
+    this.#report(undefined);
+    await this.#pause(PAUSES_MS.caughtUp);
+  }
+
   async #feedForTurn({ log, rules, turn }: Target): Promise<void> {
     const { files, signal, now } = this.#parts;
     const checkpoints = await Checkpoints.load(files, rules.stream);
     const intake = this.#intakeOf(rules.stream);
+    const reached = { bookmarks: checkpoints.bookmarks, caughtUpAtMs: this.#reached?.caughtUpAtMs ?? 0 };
+    this.#reached = reached;
     await this.#connected(new Map(checkpoints.bookmarks), intake, async (connected) => {
       const source: FeederParts["source"] = { poll: (demand) => this.#asked(connected.poll(demand)) };
       const feeder = new Feeder({
@@ -101,6 +125,7 @@ export class SourceRun {
       for (let when = await turn(); when !== "another's" && !signal.aborted; when = await turn()) {
         const step = when === "now" ? await feeder.step() : undefined;
         if (step) this.#report(step.problem);
+        if (step?.pace === "caughtUp") reached.caughtUpAtMs = now();
         for (const reason of step?.reasons ?? []) this.#warnOfRejects(reason);
         await this.#pause(PAUSES_MS[step?.pace ?? "waiting"]);
       }

@@ -4,6 +4,7 @@ import type { Engine, Rules } from "../../libs/engine/engine.ts";
 import type { Files } from "../../libs/files/files.ts";
 import type { Logger } from "../../libs/health/logger.ts";
 import { GapError, type Fetched, type Log, type Subscription } from "../../libs/log/log.ts";
+import { CommitMeter } from "../../libs/metrics/commits.ts";
 import type { State } from "../../libs/state/state.ts";
 import { OwnedPartition } from "./owned-partition.ts";
 import { restoreSnapshot } from "./recovery.ts";
@@ -24,6 +25,7 @@ export interface WorkerParts {
 
 /** Turns its share of the log into committed parts. Its methods must not overlap. */
 export class Worker {
+  readonly commits: CommitMeter;
   readonly #parts: WorkerParts;
   readonly #subscription: Subscription;
   readonly #latest: LatestManifest;
@@ -32,6 +34,7 @@ export class Worker {
   #claimsCheckedAtMs = 0;
 
   constructor(parts: WorkerParts, subscription: Subscription) {
+    this.commits = new CommitMeter(parts.rules.stream);
     this.#parts = parts;
     this.#subscription = subscription;
     this.#latest = new LatestManifest(parts.files, parts.rules.stream);
@@ -146,7 +149,7 @@ export class Worker {
     // The snapshots from before an erasure can go only once there is a later one.
     if (this.#owned.get(partition)?.isFlushAsked) this.#snapshotAtMs.delete(partition);
     await this.#orDrop(partition, async (owned) => {
-      if (await owned.checkpoint(files, state, now())) await log.trim(partition, owned.offset);
+      if (await owned.checkpoint(files, state, this.commits, now())) await log.trim(partition, owned.offset);
       else this.#lose(partition);
     });
     if (log.keepsHistory && this.#owned.has(partition)) await this.#snapshotIfDue(partition);

@@ -53,6 +53,8 @@ export interface Output {
   tallies: Tally[];
   late: number;
   repeats: number;
+  /** One for each row of `rejects`. */
+  reasons: string[];
 }
 
 interface SavedClock extends Tick {
@@ -222,6 +224,7 @@ export class Engine {
     // No event has an empty site, so this is never taken for one.
     if (this.#mayRepeat(id) && this.#repeats.isRepeat(fingerprint("", "", id), clockMs, this.#repeatMs))
       return;
+    this.#output.reasons.push(reason);
     this.#rows.add("rejects", {
       site,
       stream: this.#rules.stream,
@@ -242,5 +245,5 @@ export class Engine {
 }
 
 function noOutput(): Output {
-  return { tallies: [], late: 0, repeats: 0 };
+  return { tallies: [], late: 0, repeats: 0, reasons: [] };
 }

@@ -36,6 +36,11 @@ export class OpenVisits {
     this.#histories = new VisitorHistories(saved);
   }
 
+  /** Sessions count from their first event, before their window closes. */
+  get size(): number {
+    return this.#trails.size;
+  }
+
   /** Gives the chance that the session goes on to a purchase, or null once it has had one. */
   predict(row: Row<"events">, userId: string, gapMs: number): number | null {
     const { site, event_time: timeMs, event_type: type, client_session_id: clientSessionId } = row;

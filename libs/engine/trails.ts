@@ -17,6 +17,10 @@ export class Trails {
     this.#journal = journal;
   }
 
+  get size(): number {
+    return [...this.#latest.values()].reduce((sum, users) => sum + users.size, this.#others.size);
+  }
+
   find(site: string, userId: string, clientSessionId: string | null): Trail | undefined {
     const latest = this.#latest.get(site)?.get(userId);
     if (latest?.clientSessionId === clientSessionId) return latest;

@@ -3,12 +3,22 @@ import type { Logger } from "./logger.ts";
 
 const DEFAULT_STALL_MS = 60_000;
 
+export interface TaskStatus {
+  task: string;
+  failures: number;
+  isFailing: boolean;
+  /** Of the round in progress, or 0. */
+  runningMs: number;
+}
+
 /** Knows which of a process's recurring tasks are failing or stuck. */
 export class Health {
   readonly #logger: Logger;
   readonly #now: () => number;
   readonly #failures = new Map<string, string>();
-  readonly #deadlinesMs = new Map<string, number>();
+  /** Of every task that has had a round. */
+  readonly #failureCounts = new Map<string, number>();
+  readonly #rounds = new Map<string, { startMs: number; stallMs: number }>();
 
   constructor(logger: Logger, now: () => number = () => performance.now()) {
     this.#logger = logger;
@@ -17,7 +27,7 @@ export class Health {
 
   /** Runs one round of a task and says whether it succeeded. A failure is logged once, not on every retry. */
   async watch(task: string, round: () => Promise<unknown>, stallMs = DEFAULT_STALL_MS): Promise<boolean> {
-    this.#deadlinesMs.set(task, this.#now() + stallMs);
+    this.#rounds.set(task, { startMs: this.#now(), stallMs });
     try {
       await round();
       this.succeeded(task);
@@ -26,11 +36,12 @@ export class Health {
       this.failed(task, error);
       return false;
     } finally {
-      this.#deadlinesMs.delete(task);
+      this.#rounds.delete(task);
     }
   }
 
   succeeded(task: string): void {
+    if (!this.#failureCounts.has(task)) this.#failureCounts.set(task, 0);
     if (this.#failures.delete(task)) this.#logger.info({ task }, "Working again.");
   }
 
@@ -38,15 +49,26 @@ export class Health {
     const message = messageOf(error);
     if (this.#failures.get(task) !== message) this.#logger.error({ task }, message);
     this.#failures.set(task, message);
+    this.#failureCounts.set(task, (this.#failureCounts.get(task) ?? 0) + 1);
   }
 
   isFailing(task: string): boolean {
     return this.#failures.has(task);
   }
 
+  tasks(): TaskStatus[] {
+    const nowMs = this.#now();
+    return Array.from(new Set([...this.#failureCounts.keys(), ...this.#rounds.keys()]), (task) => ({
+      task,
+      failures: this.#failureCounts.get(task) ?? 0,
+      isFailing: this.isFailing(task),
+      runningMs: nowMs - (this.#rounds.get(task)?.startMs ?? nowMs),
+    }));
+  }
+
   /** Names tasks only, because anyone may ask. The log has the causes. */
   problems(): string[] {
-    const stalled = [...this.#deadlinesMs].filter(([, deadlineMs]) => this.#now() > deadlineMs);
+    const stalled = [...this.#rounds].filter(([, { startMs, stallMs }]) => this.#now() > startMs + stallMs);
     return [
       ...Array.from(this.#failures.keys(), (task) => `${task} is failing`),
       ...stalled.map(([task]) => `${task} is stuck`),

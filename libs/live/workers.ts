@@ -3,6 +3,7 @@ import type { Bus } from "../bus/bus.ts";
 import { answerQuestions, openQuestions } from "../bus/questions.ts";
 import type { Engine } from "../engine/engine.ts";
 import { within } from "../health/within.ts";
+import type { CommitMeter } from "../metrics/commits.ts";
 import { PREDICTIONS } from "../model/prediction.ts";
 import { ACTIVITY, LIKELY_BUYERS } from "./live.ts";
 import { countVisitors, likelyBuyers } from "./open-sessions.ts";
@@ -15,6 +16,7 @@ const MAX_LAG_WAIT_MS = 1500;
 /** One stream's worker. */
 export interface Answering {
   readonly stream: string;
+  readonly commits: CommitMeter;
   engines(): Engine[];
   lagRecords(): Promise<number>;
 }

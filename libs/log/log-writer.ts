@@ -24,6 +24,7 @@ class Group {
 
   clockMs = 0;
   sizeBytes = 0;
+  events = 0;
 
   constructor() {
     this.written = new Promise((resolve) => (this.settle = resolve));
@@ -52,6 +53,7 @@ class Group {
 
 /** Lets everything that arrives during one write share the next: one promise, few records, one sync. */
 export class LogWriter {
+  eventsWritten = 0;
   readonly #log: Target;
   #waiting: Group | undefined;
   #isWriting = false;
@@ -81,6 +83,7 @@ export class LogWriter {
     group.clockMs = clockMs ?? group.clockMs;
     for (const event of events) group.batchOf(partitionOf(event, partitions)).events.push(event);
     for (const reject of rejects) group.batchOf(this.#groups % partitions).rejects.push(reject);
+    group.events += events.length;
     group.sizeBytes += sizeBytes + (events.length + rejects.length) * MIN_ITEM_BYTES;
 
     return group.written;
@@ -106,5 +109,6 @@ export class LogWriter {
 
   async #append(group: Group): Promise<void> {
     await this.#log.append(group.finish());
+    this.eventsWritten += group.events;
   }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../errors/errors.ts";
-import { Health } from "../health/health.ts";
+import type { Health } from "../health/health.ts";
 import type { Logger } from "../health/logger.ts";
 import { Follower, retryDelayMs } from "./follower.ts";
 import type { SenderParts } from "./stream-sender.ts";
@@ -10,17 +10,17 @@ const STOP_GRACE_MS = 3000;
 
 export interface BackgroundOptions {
   logger: Logger;
+  health: Health;
   intervalMs: number;
   stopGraceMs?: number;
 }
 
-/** Feeds a sink until the returned function is called. Its failures are only logged: they make no process unready. */
+/** Feeds a sink until the returned function is called. Its failures go to `health`. */
 export function followInBackground(
   parts: SenderParts,
-  { logger, intervalMs, stopGraceMs = STOP_GRACE_MS }: BackgroundOptions,
+  { logger, health, intervalMs, stopGraceMs = STOP_GRACE_MS }: BackgroundOptions,
 ): () => Promise<void> {
   const follower = new Follower(parts);
-  const health = new Health(logger);
   const task = `sink ${parts.sink.address}`;
   const [stopping, giveUp] = [new AbortController(), new AbortController()];
 

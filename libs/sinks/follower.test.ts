@@ -7,6 +7,7 @@ import { scratchFolder } from "../../test/support/folders.ts";
 import { partSetOf } from "../../test/support/rows.ts";
 import { publishManifest } from "../batches/manifest.ts";
 import { FolderFiles } from "../files/folder-files.ts";
+import { Health } from "../health/health.ts";
 import { followInBackground } from "./background.ts";
 import { Follower } from "./follower.ts";
 import { ABANDONED_MS } from "./hold.ts";
@@ -212,7 +213,15 @@ function inBackground(parts, stopGraceMs) {
   const logged = [];
   const write = (_fields, message) => logged.push(message);
   const logger = { info: write, warn: write, error: write };
-  return { logged, stop: followInBackground(parts, { logger, intervalMs: 3_600_000, stopGraceMs }) };
+  return {
+    logged,
+    stop: followInBackground(parts, {
+      logger,
+      health: new Health(logger),
+      intervalMs: 3_600_000,
+      stopGraceMs,
+    }),
+  };
 }
 
 test("a stop sends what was published last", async () => {

@@ -14,6 +14,7 @@ import { PipelineStatus } from "../../libs/live/pipeline-status.ts";
 import { askWorkers, answerForWorkers } from "../../libs/live/workers.ts";
 import { LmdbLog } from "../../libs/log/lmdb-log.ts";
 import { LogWriter } from "../../libs/log/log-writer.ts";
+import { Meter } from "../../libs/metrics/meter.ts";
 import { ModelStore } from "../../libs/model-store/model-store.ts";
 import { reportParts } from "../../libs/reports/reports.ts";
 import { LmdbState } from "../../libs/state/lmdb-state.ts";
@@ -51,6 +52,7 @@ export async function rig(settings = {}) {
   const models = new ModelStore(files, state);
   const [asking, answering] = [0, 1].map(() => closedAfterTest(new ThreadBus(folder)));
   const { recent, workers } = await answerForWorkers(answering, now);
+  const meter = new Meter();
   const parts = {
     log,
     state,
@@ -73,6 +75,7 @@ export async function rig(settings = {}) {
       ...{
         writer,
         health,
+        meter,
         logger,
         now,
         clock,
