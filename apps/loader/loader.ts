@@ -1,4 +1,4 @@
-import { listManifests, readManifest, requireManifest } from "../../libs/batches/manifest.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
 import type { Files } from "../../libs/files/files.ts";
 import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
@@ -18,7 +18,7 @@ interface Failure {
 export class Loader {
   /** As of the last `load`: whatever failed, it is not holding up the stream. */
   hasLoadedNewest = false;
-  readonly #files: Files;
+  readonly #series: Series;
   readonly #warehouse: LoadTarget;
   readonly #stream: string;
   readonly #now: () => number;
@@ -27,7 +27,7 @@ export class Loader {
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(files: Files, warehouse: LoadTarget, stream: string, now: () => number) {
-    this.#files = files;
+    this.#series = new Series(files, stream);
     this.#warehouse = warehouse;
     this.#stream = stream;
     this.#now = now;
@@ -48,7 +48,7 @@ export class Loader {
     for (const [number, failure] of this.#pending) {
       if (failure && !force && Math.abs(this.#now() - failure.atMs) < failure.waitMs) continue;
       try {
-        await this.#warehouse.load(await requireManifest(this.#files, this.#stream, number));
+        await this.#warehouse.load(await this.#series.require(number));
         this.#pending.delete(number);
       } catch (error) {
         const waitMs = failure ? Math.min(failure.waitMs * 2, LAST_RETRY_MS) : FIRST_RETRY_MS;
@@ -63,13 +63,18 @@ export class Loader {
 
   async #findPending(): Promise<void> {
     if (this.#nextNumber === undefined) {
-      const numbers = (await listManifests(this.#files, this.#stream)).get(this.#stream) ?? [];
+      const starts = await this.#series.firstNumbers();
       const loaded = await this.#warehouse.loaded(this.#stream);
-      for (const number of numbers) if (!loaded.has(number)) this.#pending.set(number, undefined);
-      this.#nextNumber = (numbers.at(-1) ?? 0) + 1;
+      const endNumber = (starts.at(-1) ?? 0) + 1;
+      for (const [n, start] of starts.entries()) {
+        for (let number = start; number < (starts[n + 1] ?? endNumber); number++)
+          if (!loaded.has(number)) this.#pending.set(start, undefined);
+      }
+      this.#nextNumber = endNumber;
     }
-    while (await readManifest(this.#files, this.#stream, this.#nextNumber)) {
-      this.#pending.set(this.#nextNumber++, undefined);
+    for await (const { number } of this.#series.from(this.#nextNumber)) {
+      this.#pending.set(number, undefined);
+      this.#nextNumber = number + 1;
     }
   }
 }

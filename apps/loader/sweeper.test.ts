@@ -59,6 +59,6 @@ test("a repeated sweep does not look at the past again", async () => {
   await sweeper.sweep();
   expect([list.mock.calls, read.mock.calls]).toEqual([
     [["manifests/import-"]],
-    [["manifests/live/0000000004.json"]],
+    [["manifests/live/0000000004.json"], ["spans/live/0000000001.json"]],
   ]);
 });

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { listStreams, readManifest, type Manifest } from "../../libs/batches/manifest.ts";
+import { listStreams, type Manifest } from "../../libs/batches/manifest.ts";
 import { IMPORT_PREFIX } from "../../libs/batches/names.ts";
-
+import { Series } from "../../libs/batches/series.ts";
 import { Snapshots } from "../../libs/batches/snapshots.ts";
 import type { Changes } from "../../libs/engine/changes.ts";
 import type { Files } from "../../libs/files/files.ts";
@@ -44,6 +44,7 @@ export interface TrainerParts {
 export class Trainer {
   readonly #parts: TrainerParts;
   readonly #snapshots: Snapshots;
+  readonly #series = new Map<string, Series>();
   #snapshotAtMs = 0;
 
   constructor(parts: TrainerParts) {
@@ -80,7 +81,8 @@ export class Trainer {
 
     await store.refresh();
     for (const manifest of await this.#manifestsAfter(learned, MAX_MANIFESTS)) {
-      for await (const examples of readExamples(files, manifest)) models.learn(examples);
+      for await (const examples of readExamples(files, manifest, learned.get(manifest.stream)))
+        models.learn(examples);
       models.endUpdate();
       learned.set(manifest.stream, manifest.number);
     }
@@ -106,11 +108,12 @@ export class Trainer {
     const manifests: Manifest[] = [];
     for (const stream of await listStreams(files)) {
       if (stream.startsWith(IMPORT_PREFIX)) continue;
+      const series = this.#series.get(stream) ?? new Series(files, stream);
+      this.#series.set(stream, series);
       const last = learned.get(stream) ?? 0;
-      for (let number = last + 1; number <= last + limit; number++) {
-        const manifest = await readManifest(files, stream, number);
-        if (!manifest) break;
+      for await (const manifest of series.from(last + 1)) {
         manifests.push(manifest);
+        if (manifest.number >= last + limit) break;
       }
     }
     return manifests;

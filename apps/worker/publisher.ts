@@ -1,13 +1,8 @@
 import { randomUUID } from "node:crypto";
-import {
-  LatestManifest,
-  publishManifest,
-  type Manifest,
-  type Part,
-  type Progress,
-} from "../../libs/batches/manifest.ts";
+import type { Manifest, Part, Progress } from "../../libs/batches/manifest.ts";
 import { padded } from "../../libs/batches/names.ts";
 import { PartSet } from "../../libs/batches/parts.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { readTallies } from "../../libs/batches/tallies.ts";
 import { seal, type SealRules } from "../../libs/engine/seal.ts";
 import type { Files } from "../../libs/files/files.ts";
@@ -34,11 +29,11 @@ export interface PublisherParts {
  */
 export class Publisher {
   readonly #parts: PublisherParts;
-  readonly #latest: LatestManifest;
+  readonly #series: Series;
 
   constructor(parts: PublisherParts) {
     this.#parts = parts;
-    this.#latest = new LatestManifest(parts.files, parts.rules.stream);
+    this.#series = new Series(parts.files, parts.rules.stream);
   }
 
   /** Publishes if it is time to, or at once with `force`. Says whether any commit has become published. */
@@ -47,7 +42,7 @@ export class Publisher {
     // In this order: a commit that has been forgotten since is in a manifest that the second read sees.
     const commits = await state.unpublished(rules.stream);
     if (commits.length === 0) return false;
-    let latest = await this.#latest.read();
+    let latest = await this.#series.latest();
 
     const before = latest?.progress ?? noProgress(rules.partitions);
     const fresh = await this.#continuing(before, commits);
@@ -111,13 +106,13 @@ export class Publisher {
       );
     } catch (error) {
       // A rival that has published meanwhile has also removed the tallies that this one was reading.
-      const rival = await this.#latest.read();
+      const rival = await this.#series.latest();
       if (rival && rival.number >= number) return rival;
       throw error;
     }
     const stillOpen = tallies.filter((file) => file.lastStartMs >= sealedUntilMs);
     const repeats = fresh.reduce((sum, commit) => sum + (commit.repeats ?? 0), before.repeats ?? 0);
-    const winner = await publishManifest(files, {
+    const winner = await this.#series.publish({
       stream: rules.stream,
       number,
       id,

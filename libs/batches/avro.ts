@@ -9,10 +9,13 @@ import { recordReader, recordWriter, type RecordWriter } from "../bytes/records.
 import { checkFormatVersion } from "../errors/format-version.ts";
 import { memoize } from "../events/memoize.ts";
 import { avroSchemaOf, columnsOf } from "../tables/avro-schema.ts";
-import { TABLE_FORMAT_VERSION, TABLES, type TableName } from "../tables/tables.ts";
+import { TABLES, type TableName } from "../tables/tables.ts";
+import { NO_NOTES, notesIn, notesToHeader, removedRowsOf, type PartNotes } from "./part-notes.ts";
 
 const MAGIC = Buffer.from("Obj\x01", "latin1");
 const VERSION_KEY = "tidemark.version";
+/** Version 2 is only for a file that has lost rows, which a reader of version 1 would take for damaged. */
+const VERSION = 2;
 /** Fixed, so that equal rows give equal bytes. */
 const SYNC_MARKER = createHash("sha256").update("tidemark").digest().subarray(0, 16);
 const BLOCK_BYTES = 256 * 1024;
@@ -35,8 +38,9 @@ export class AvroWriter {
   #rowsInBlock = 0;
   #closedBytes = 0;
 
-  constructor(table: TableName) {
-    this.#schema = schemaOf(table);
+  /** A `schema` of an earlier release is only for `addEncoded`. */
+  constructor(table: TableName, schema = schemaOf(table)) {
+    this.#schema = schema;
     this.#encode = writerOf(table);
   }
 
@@ -47,19 +51,23 @@ export class AvroWriter {
 
   add(row: object): void {
     this.#encode(row, this.#block);
-    this.rows++;
-    this.#rowsInBlock++;
-    if (this.#block.length >= BLOCK_BYTES) this.#closeBlock();
+    this.#count(1);
   }
 
-  async finish(): Promise<Buffer> {
+  addEncoded({ rows, bytes }: AvroBlock): void {
+    this.#block.raw(bytes);
+    this.#count(rows);
+  }
+
+  async finish(notes = NO_NOTES): Promise<Buffer> {
     if (this.#rowsInBlock > 0) this.#closeBlock();
-    const header = metadata.toBuffer({
-      "avro.schema": Buffer.from(this.#schema),
-      "avro.codec": Buffer.from("deflate"),
-      [VERSION_KEY]: Buffer.from(String(TABLE_FORMAT_VERSION)),
-    });
-    return Buffer.concat([MAGIC, header, SYNC_MARKER, ...(await Promise.all(this.#blocks)).flat()]);
+    return Buffer.concat([headerOf(this.#schema, notes), ...(await Promise.all(this.#blocks)).flat()]);
+  }
+
+  #count(rows: number): void {
+    this.rows += rows;
+    this.#rowsInBlock += rows;
+    if (this.#block.length >= BLOCK_BYTES) this.#closeBlock();
   }
 
   #closeBlock(): void {
@@ -84,10 +92,37 @@ export interface AvroBlock {
 export interface AvroFile {
   /** The JSON text of the schema that it was written with, which may be an earlier release's. */
   schema: string;
+  /** Those that it holds. */
   rows: number;
+  /** By retention or an erasure. With `rows`, it makes the count that the manifest has. */
+  removedRows: number;
+  notes: PartNotes;
   blocks: () => AsyncGenerator<AvroBlock>;
   /** The rows of each block, decoded. */
   records: () => AsyncGenerator<Record<string, unknown>[]>;
+  decode: (block: AvroBlock) => DecodedBlock;
+}
+
+interface DecodedBlock {
+  records: Record<string, unknown>[];
+  /** Where each one's bytes end. */
+  ends: number[];
+}
+
+/** Stands for a file that went with its last row. */
+export function emptiedAvro(table: TableName, rows: number): AvroFile {
+  const header = headerOf(schemaOf(table), { removed: [[0, rows]], origins: [] });
+  return openAvro(header, table);
+}
+
+function headerOf(schema: string, notes: PartNotes): Buffer {
+  const entries = metadata.toBuffer({
+    "avro.schema": Buffer.from(schema),
+    "avro.codec": Buffer.from("deflate"),
+    [VERSION_KEY]: Buffer.from(String(notes.removed.length > 0 ? VERSION : 1)),
+    ...notesToHeader(notes),
+  });
+  return Buffer.concat([MAGIC, entries, SYNC_MARKER]);
 }
 
 export function openAvro(file: Buffer, name: string): AvroFile {
@@ -103,7 +138,9 @@ export function openAvro(file: Buffer, name: string): AvroFile {
 
   if (!file.subarray(0, at).equals(MAGIC)) throw damaged();
   const header = decode(metadata) as Record<string, Buffer | undefined>;
-  checkFormatVersion(`The file ${name}`, Number(header[VERSION_KEY]?.toString()), TABLE_FORMAT_VERSION);
+  checkFormatVersion(`The file ${name}`, Number(header[VERSION_KEY]?.toString()), VERSION);
+  const notes = notesIn(header);
+  if (!notes) throw damaged();
   const marker = take(SYNC_MARKER.length);
   const blocks: AvroBlock[] = [];
   while (at < file.length) {
@@ -121,6 +158,8 @@ export function openAvro(file: Buffer, name: string): AvroFile {
   const opened: AvroFile = {
     schema: String(header["avro.schema"]),
     rows: blocks.reduce((sum, block) => sum + block.rows, 0),
+    removedRows: removedRowsOf(notes),
+    notes,
     async *blocks() {
       // The next block is unpacked while the caller works on this one.
       let next = unpack(blocks[0]);
@@ -132,17 +171,20 @@ export function openAvro(file: Buffer, name: string): AvroFile {
       }
     },
     async *records() {
-      const read = readerOf(opened.schema);
-      for await (const { rows, bytes } of opened.blocks()) {
-        const input = new ByteReader(bytes);
-        const records = [];
-        try {
-          while (records.length < rows) records.push(read(input));
-        } catch {
-          throw damaged();
+      for await (const block of opened.blocks()) yield opened.decode(block).records;
+    },
+    decode({ rows, bytes }) {
+      const [read, input] = [readerOf(opened.schema), new ByteReader(bytes)];
+      const decoded: DecodedBlock = { records: [], ends: [] };
+      try {
+        while (decoded.records.length < rows) {
+          decoded.records.push(read(input));
+          decoded.ends.push(input.at);
         }
-        yield records;
+      } catch {
+        throw damaged();
       }
+      return decoded;
     },
   };
   return opened;

@@ -1,5 +1,5 @@
 // Where everything lies among the files.
-import type { TableName } from "../tables/tables.ts";
+import { TABLE_NAMES, type TableName } from "../tables/tables.ts";
 
 export const LIVE = "live";
 export const IMPORT_PREFIX = "import-";
@@ -29,13 +29,28 @@ export function parseManifestName(name: string): { stream: string; number: numbe
   return stream === undefined ? undefined : { stream: decodeURIComponent(stream), number: Number(number) };
 }
 
+export function spansPrefix(stream: string): string {
+  return `spans/${encodeURIComponent(stream)}/`;
+}
+
+/** By its first number, so that of two spans that would overlap only one can be created. */
+export function spanName(stream: string, firstNumber: number): string {
+  return `${spansPrefix(stream)}${padded(firstNumber)}.json`;
+}
+
+export const ALL_PARTS_PREFIX = "parts/";
+
 export function partsPrefix(stream: string): string {
-  return `parts/${encodeURIComponent(stream)}/`;
+  return `${ALL_PARTS_PREFIX}${encodeURIComponent(stream)}/`;
 }
 
 /** `label` names the writer and its attempt, so that no two writers ever want one name. */
 export function partName(stream: string, table: TableName, label: string): string {
   return `${partsPrefix(stream)}${table}/${label}.avro`;
+}
+
+export function tableOfPart(name: string): TableName | undefined {
+  return TABLE_NAMES.find((table) => name.split("/")[2] === table);
 }
 
 export function talliesName(stream: string, label: string): string {

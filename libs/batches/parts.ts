@@ -1,7 +1,7 @@
 import { allDone } from "../files/all-done.ts";
 import type { Files } from "../files/files.ts";
 import type { Row, RowSink, TableName } from "../tables/tables.ts";
-import { AvroWriter, openAvro, type AvroFile } from "./avro.ts";
+import { AvroWriter, emptiedAvro, openAvro, type AvroFile } from "./avro.ts";
 import type { Part } from "./manifest.ts";
 import { partName } from "./names.ts";
 
@@ -41,16 +41,19 @@ export class PartSet implements RowSink {
   }
 }
 
+/** Fails unless its `rows` and `removedRows` add up to the manifest's count. */
 export async function readPart(files: Files, part: Part): Promise<AvroFile> {
-  return openPart(part, await files.read(part.name));
+  return openPart(part, part.isExpired ? undefined : await files.read(part.name));
 }
 
 export function openPart(part: Part, bytes: Buffer | undefined): AvroFile {
+  if (part.isExpired) return emptiedAvro(part.table, part.rows);
   if (!bytes) throw new Error(`The file ${part.name} is missing. Restore it from a backup.`);
   const file = openAvro(bytes, part.name);
-  if (file.rows !== part.rows) {
+  const expected = part.rows - file.removedRows;
+  if (file.rows !== expected) {
     throw new Error(
-      `The file ${part.name} has ${file.rows} of its ${part.rows} rows. Restore it from a backup.`,
+      `The file ${part.name} has ${file.rows} of its ${expected} rows. Restore it from a backup.`,
     );
   }
   return file;

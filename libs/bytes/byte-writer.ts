@@ -97,6 +97,11 @@ export class ByteWriter {
 
   bytes(value: Uint8Array): void {
     this.integer(value.length);
+    this.raw(value);
+  }
+
+  /** With no length before them. */
+  raw(value: Uint8Array): void {
     this.#room(value.length).set(value, this.length);
     this.length += value.length;
   }

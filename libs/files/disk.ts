@@ -1,30 +1,53 @@
 // Steps on the local disk that survive a power cut.
 import { randomUUID } from "node:crypto";
 import type { Dirent } from "node:fs";
-import { link, mkdir, open, readdir, rm } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { link, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import { hasCode } from "../errors/errors.ts";
 
 /** Writes a new file whole, through a hidden draft beside it. False when the path is taken. */
 export async function createFile(path: string, bytes: Uint8Array | string, mode = 0o666): Promise<boolean> {
   await makeFolder(dirname(path));
   const draft = join(dirname(path), `.${randomUUID()}.draft`);
+  let isWritten = false;
   try {
-    const file = await open(draft, "wx", mode);
-    await file
-      .writeFile(bytes)
-      .then(() => file.sync())
-      .finally(() => file.close());
+    await writeSynced(draft, bytes, mode);
+    isWritten = true;
     // A link, because a rename would replace a file that is there.
     await link(draft, path);
     return true;
   } catch (error) {
     if (hasCode(error, "EEXIST")) return false;
+    // A sweep or an erasure has taken the draft for a leftover.
+    if (isWritten && hasCode(error, "ENOENT")) return await createFile(path, bytes, mode);
     throw error;
   } finally {
     await rm(draft, { force: true });
     // Also for a name that was taken: its writer may have died before this step.
     await syncFolder(dirname(path));
+  }
+}
+
+/**
+ * Compares and swaps with no lock, which a frozen process could hold for ever. Each writer makes its draft, removes
+ * those of its rivals, and only then compares. So a rival has either renamed its draft before the comparison, or never can.
+ */
+export async function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Array): Promise<boolean> {
+  const [folder, start] = [dirname(path), `.${basename(path)}.`];
+  const draft = `${start}${randomUUID()}.draft`;
+  try {
+    await writeSynced(join(folder, draft), bytes);
+    for (const name of await readdir(folder))
+      if (name.startsWith(start) && name !== draft) await rm(join(folder, name), { force: true });
+    if (!(await readFile(path)).equals(expected)) return false;
+    await rename(join(folder, draft), path);
+    await syncFolder(folder);
+    return true;
+  } catch (error) {
+    if (hasCode(error, "ENOENT")) return false;
+    throw error;
+  } finally {
+    await rm(join(folder, draft), { force: true });
   }
 }
 
@@ -36,6 +59,14 @@ export async function entriesOf(folder: string): Promise<Dirent[]> {
     if (hasCode(error, "ENOENT")) return [];
     throw error;
   }
+}
+
+async function writeSynced(path: string, bytes: Uint8Array | string, mode?: number): Promise<void> {
+  const file = await open(path, "wx", mode);
+  await file
+    .writeFile(bytes)
+    .then(() => file.sync())
+    .finally(() => file.close());
 }
 
 async function makeFolder(folder: string): Promise<void> {

@@ -29,6 +29,26 @@ export function filesContract(open: () => Files | Promise<Files>) {
     expect(await files.list("race/")).toEqual(["race/name"]);
   });
 
+  test("replaces a file only while it holds what was expected", async () => {
+    const files = await open();
+    expect(await files.replace("a/name", bytes(""), bytes("first"))).toBe(false);
+    await files.create("a/name", bytes("first"));
+    expect(await files.replace("a/name", bytes("other"), bytes("second"))).toBe(false);
+    expect(await files.replace("a/name", bytes("first"), bytes("third"))).toBe(true);
+    expect([await files.list(""), String(await files.read("a/name"))]).toEqual([["a/name"], "third"]);
+  });
+
+  test("loses no change when several writers replace one file", async () => {
+    const files = await open();
+    await files.create("name", bytes("-"));
+    const append = async (letter: string) => {
+      for (let old = bytes(""); !(await files.replace("name", old, bytes(`${old}${letter}`)));)
+        old = await files.read("name");
+    };
+    await Promise.all([..."abcd"].map(append));
+    expect([...String(await files.read("name"))].sort().join("")).toBe("-abcd");
+  });
+
   test("lists by any prefix, in order", async () => {
     const files = await open();
     for (const name of ["m/live/2", "m/live/1", "m/import-b/1", "m/import-a/1", "other"]) {

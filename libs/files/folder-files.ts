@@ -2,7 +2,8 @@ import { readFile, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { hasCode } from "../errors/errors.ts";
-import { createFile, entriesOf } from "./disk.ts";
+import { createFile, entriesOf, replaceFile } from "./disk.ts";
+import { removeLeftovers } from "./leftovers.ts";
 import type { Files } from "./files.ts";
 
 export class FolderFiles implements Files {
@@ -14,6 +15,10 @@ export class FolderFiles implements Files {
 
   create(name: string, bytes: Uint8Array): Promise<boolean> {
     return createFile(join(this.#root, name), bytes);
+  }
+
+  replace(name: string, expected: Uint8Array, bytes: Uint8Array): Promise<boolean> {
+    return replaceFile(join(this.#root, name), expected, bytes);
   }
 
   async read(name: string): Promise<Buffer | undefined> {
@@ -50,5 +55,9 @@ export class FolderFiles implements Files {
 
   remove(name: string): Promise<void> {
     return rm(join(this.#root, name), { force: true });
+  }
+
+  removeDrafts(beforeMs: number): Promise<void> {
+    return removeLeftovers(this.#root, beforeMs, { isDeep: true });
   }
 }

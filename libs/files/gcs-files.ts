@@ -23,21 +23,20 @@ export class GcsFiles implements Files {
   }
 
   /** After a lost reply the client sends again, so the file that has the name may be this very one. */
-  async create(name: string, bytes: Uint8Array): Promise<boolean> {
-    try {
-      const saving = this.#object(name).save(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), {
-        resumable: false,
-        preconditionOpts: { ifGenerationMatch: 0 },
-        // The server checks the digest before the object appears. The client would check after, and delete it.
-        metadata: { md5Hash: createHash("md5").update(bytes).digest("base64") },
-        validation: false,
-      });
-      await this.#inTime(saving);
-      return true;
-    } catch (error) {
-      if (hasCode(error, PRECONDITION_FAILED)) return false;
-      throw this.#failure("write", name, error);
-    }
+  create(name: string, bytes: Uint8Array): Promise<boolean> {
+    return this.#save(name, bytes, 0);
+  }
+
+  async replace(name: string, expected: Uint8Array, bytes: Uint8Array): Promise<boolean> {
+    const reply = await this.#inTime(this.#object(name).getMetadata()).catch((error: unknown) => {
+      if (hasCode(error, NOT_FOUND)) return undefined;
+      throw this.#failure("read", name, error);
+    });
+    const found = reply?.[0];
+    if (found?.generation === undefined) return false;
+    // An object that was copied here in pieces has no digest.
+    const digest = found.md5Hash ?? md5Of((await this.read(name)) ?? Buffer.of());
+    return digest === md5Of(expected) && this.#save(name, bytes, found.generation);
   }
 
   async read(name: string): Promise<Buffer | undefined> {
@@ -68,6 +67,24 @@ export class GcsFiles implements Files {
       await this.#inTime(this.#object(name).delete({ ignoreNotFound: true }));
     } catch (error) {
       throw this.#failure("remove", name, error);
+    }
+  }
+
+  /** Generation 0 stands for no object. */
+  async #save(name: string, bytes: Uint8Array, ifGenerationMatch: number | string): Promise<boolean> {
+    try {
+      const saving = this.#object(name).save(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), {
+        resumable: false,
+        preconditionOpts: { ifGenerationMatch },
+        // The server checks the digest before the object appears. The client would check after, and delete it.
+        metadata: { md5Hash: md5Of(bytes) },
+        validation: false,
+      });
+      await this.#inTime(saving);
+      return true;
+    } catch (error) {
+      if (hasCode(error, PRECONDITION_FAILED)) return false;
+      throw this.#failure("write", name, error);
     }
   }
 
@@ -107,6 +124,10 @@ export class GcsFiles implements Files {
       : `Cloud Storage could not ${action} ${this.uriOf(name)}: ${messageOf(cause)}`;
     return new Error(message, { cause });
   }
+}
+
+function md5Of(bytes: Uint8Array): string {
+  return createHash("md5").update(bytes).digest("base64");
 }
 
 /** With a project and a client of its own, the library has nothing to ask a metadata server for. */

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, open, unlink, type FileHandle } from "node:fs/promises";
+import { mkdir, open, rm, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
 
 export interface Stretch {
@@ -45,6 +45,6 @@ async function openNameless(folder: string): Promise<FileHandle> {
   await mkdir(folder, { recursive: true });
   const path = join(folder, `.${randomUUID()}.scratch`);
   const file = await open(path, "ax+", 0o600);
-  await unlink(path);
+  await rm(path, { force: true });
   return file;
 }

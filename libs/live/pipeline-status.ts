@@ -1,5 +1,6 @@
-import { LatestManifest, listStreams, readManifest, type Manifest } from "../batches/manifest.ts";
+import { listStreams, type Manifest } from "../batches/manifest.ts";
 import { IMPORT_PREFIX } from "../batches/names.ts";
+import { Series } from "../batches/series.ts";
 import type { Files } from "../files/files.ts";
 import type { Warehouse } from "../warehouse/warehouse.ts";
 import type { ImportStatus, PipelineAnswer, Reading, StreamStatus } from "./pipeline.ts";
@@ -10,7 +11,7 @@ const SHOWN_IMPORTS = 20;
 export class PipelineStatus {
   readonly #files: Files;
   readonly #warehouse: Warehouse;
-  readonly #latest = new Map<string, LatestManifest>();
+  readonly #series = new Map<string, Series>();
 
   constructor(files: Files, warehouse: Warehouse) {
     this.#files = files;
@@ -21,7 +22,7 @@ export class PipelineStatus {
     const [streams, imports]: [StreamStatus[], ImportStatus[]] = [[], []];
     const names = new Set([...(await listStreams(this.#files)), ...readings.map(({ stream }) => stream)]);
     for (const stream of [...names].sort()) {
-      const manifest = await this.#latestOf(stream);
+      const manifest = await this.#seriesOf(stream).latest();
       const own = readings.filter((reading) => reading.stream === stream);
       if (!stream.startsWith(IMPORT_PREFIX)) streams.push(await this.#streamStatus(stream, manifest, own));
       else if (manifest?.imported && !manifest.isUndo) {
@@ -35,10 +36,10 @@ export class PipelineStatus {
     return { streams, imports: imports.slice(0, SHOWN_IMPORTS) };
   }
 
-  #latestOf(stream: string): Promise<Manifest | undefined> {
-    const latest = this.#latest.get(stream) ?? new LatestManifest(this.#files, stream);
-    this.#latest.set(stream, latest);
-    return latest.read();
+  #seriesOf(stream: string): Series {
+    const series = this.#series.get(stream) ?? new Series(this.#files, stream);
+    this.#series.set(stream, series);
+    return series;
   }
 
   async #streamStatus(stream: string, latest: Manifest | undefined, own: Reading[]): Promise<StreamStatus> {
@@ -46,7 +47,7 @@ export class PipelineStatus {
     const loaded = await this.#warehouse.loaded(stream);
     let newest = number;
     while (newest > 0 && !loaded.has(newest)) newest--;
-    const lastLoad = newest === number ? latest : await readManifest(this.#files, stream, newest);
+    const lastLoad = newest === number ? latest : await this.#seriesOf(stream).at(newest);
     const sumOf = (value: (reading: Reading) => number) => own.reduce((sum, one) => sum + value(one), 0);
     const partitionsRead = sumOf(({ partitions }) => partitions);
     const isLagKnown = own.length > 0 && own.every(({ lagRecords }) => lagRecords !== null);

@@ -1,8 +1,10 @@
 // A manifest's rows as keyed documents.
 import { requireManifest, type Manifest, type Part } from "../batches/manifest.ts";
-import { readPart } from "../batches/parts.ts";
+import type { Origin } from "../batches/part-notes.ts";
+import { partsWithOrigins, placedRows, type PlacedRow } from "../batches/placed-rows.ts";
 import type { Files } from "../files/files.ts";
 import type { Column } from "../tables/columns.ts";
+import type { Position } from "./positions.ts";
 import type { Document } from "./sink.ts";
 import { SINK_TABLES, sinkColumnsOf } from "./tables.ts";
 
@@ -16,35 +18,42 @@ export interface Batch {
   untilRow: number;
 }
 
-/** The documents of a manifest from `fromRow` on. Those of an undo take back the rows of the manifest before it. */
-export async function* batchesOf(files: Files, manifest: Manifest, fromRow: number): AsyncGenerator<Batch> {
+type Place = Omit<PlacedRow, "record"> & Partial<PlacedRow>;
+
+/** The documents of a manifest from `from` on. Those of an undo take back the rows of the manifest before it. */
+export async function* batchesOf(
+  files: Files,
+  manifest: Manifest,
+  from: Pick<Position, "manifest" | "row">,
+): AsyncGenerator<Batch> {
   const { stream, number, isUndo } = manifest;
   const ofRows = isUndo ? await requireManifest(files, stream, number - 1) : manifest;
-  const keyPrefix = keyPrefixOf(ofRows);
-  const rowsInTable = new Map<string, number>();
   let documents: Document[] = [];
   let sizeChars = 0;
-  let partStart = 0;
-  for (const part of ofRows.parts) {
-    const { table, rows } = part;
-    const tableStart = rowsInTable.get(table) ?? 0;
-    let row = Math.max(0, fromRow - partStart);
-    if (row < rows && SINK_TABLES.includes(table)) {
-      // An undo reads no part, because they are gone by then.
-      for await (const values of isUndo ? [nulls(rows - row)] : valuesOf(files, part, row)) {
-        for (const value of values) {
-          documents.push({ table, key: `${keyPrefix}:${tableStart + row++}`, value });
-          sizeChars += KEY_CHARS + (value?.length ?? 0);
-          if (sizeChars < BATCH_CHARS) continue;
-          yield { documents, untilRow: partStart + row };
-          [documents, sizeChars] = [[], 0];
-        }
+  let partEnd = 0;
+  for (const [part, own] of partsWithOrigins(ofRows)) {
+    const { table } = part;
+    const partStart = partEnd;
+    partEnd += part.rows;
+    if (partEnd <= from.row || !SINK_TABLES.includes(table)) continue;
+    const toJson = jsonWriterOf(part);
+    // An undo reads no part, because they are gone by then.
+    const blocks: AsyncIterable<Place[]> | Iterable<Place>[] = isUndo
+      ? [everyPlace(own)]
+      : placedRows(files, part, own);
+    for await (const places of blocks) {
+      for (const place of places) {
+        if (partStart + place.row < from.row || (!isUndo && place.origin.number < from.manifest)) continue;
+        const value = place.record ? toJson(place.record) : null;
+        documents.push({ table, key: keyOf(ofRows, place), value });
+        sizeChars += KEY_CHARS + (value?.length ?? 0);
+        if (sizeChars < BATCH_CHARS) continue;
+        yield { documents, untilRow: partStart + place.row + 1 };
+        [documents, sizeChars] = [[], 0];
       }
     }
-    rowsInTable.set(table, tableStart + rows);
-    partStart += rows;
   }
-  if (documents.length > 0) yield { documents, untilRow: partStart };
+  if (documents.length > 0) yield { documents, untilRow: partEnd };
 }
 
 /**
@@ -52,26 +61,21 @@ export async function* batchesOf(files: Files, manifest: Manifest, fromRow: numb
  * An import's id comes from its input, so importing that again into new files replaces its documents. Other streams
  * number their manifests from 1 in any files, and only the manifest's id keeps new rows off old ones.
  */
-function keyPrefixOf({ imported, stream, id }: Manifest): string {
-  return imported ? stream : id;
+function keyOf({ imported, stream }: Manifest, { origin, place }: Place): string {
+  return `${imported ? stream : origin.id}:${place}`;
 }
 
-function* nulls(count: number): Generator<null> {
-  for (let made = 0; made < count; made++) yield null;
+function* everyPlace(origin: Origin): Generator<Place> {
+  for (let row = 0; row < origin.rows; row++) yield { row, origin, place: origin.place + row };
 }
 
-async function* valuesOf(files: Files, part: Part, fromRow: number): AsyncGenerator<string[]> {
-  const columns = sinkColumnsOf(part.table);
-  const toJson = (record: Record<string, unknown>) => {
+function jsonWriterOf({ table }: Part): (record: Record<string, unknown>) => string {
+  const columns = sinkColumnsOf(table);
+  return (record) => {
     const document: Record<string, unknown> = {};
     for (const [name, column] of columns) document[name] = jsonValueOf(record[name], column);
     return JSON.stringify(document);
   };
-  let toSkip = fromRow;
-  for await (const records of (await readPart(files, part)).records()) {
-    yield records.slice(toSkip).map(toJson);
-    toSkip = Math.max(0, toSkip - records.length);
-  }
 }
 
 /** As `sql --json` gives it. A part from an earlier release lacks the columns added since. */

@@ -9,6 +9,8 @@ const position = z.object({
   /** The sink has every manifest before this one, and of this one the rows before `row`. */
   manifest: z.number(),
   row: z.number(),
+  /** `row` counts in the span that stands for the manifest. */
+  isInSpan: z.boolean().optional(),
   /** Documents that the sink took, deletions included, and those that it would not. */
   sent: z.number(),
   refused: z.number(),

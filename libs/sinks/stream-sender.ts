@@ -1,4 +1,5 @@
-import { readManifest, requireManifest, type Manifest } from "../batches/manifest.ts";
+import { readManifest, type Manifest } from "../batches/manifest.ts";
+import { Series } from "../batches/series.ts";
 import type { Files } from "../files/files.ts";
 import { batchesOf, type Batch } from "./documents.ts";
 import { ABANDONED_MS, Hold, HoldLost } from "./hold.ts";
@@ -26,6 +27,7 @@ export class StreamSender {
   readonly #parts: SenderParts;
   readonly #stream: string;
   readonly #file: PositionFile;
+  readonly #series: Series;
   #seen = { revision: -1, sinceMs: 0 };
   #readAtMs = -Infinity;
 
@@ -33,6 +35,7 @@ export class StreamSender {
     this.#parts = parts;
     this.#stream = stream;
     this.#file = new PositionFile(parts.files, parts.sink, stream);
+    this.#series = new Series(parts.files, stream);
   }
 
   /** Works towards the manifest `head` for one turn. False if there was nothing that this process could do. */
@@ -66,10 +69,12 @@ export class StreamSender {
     const { files, now } = this.#parts;
     const endMs = now() + TURN_MS;
     while (hold.position.manifest <= head && now() < endMs) {
-      const manifest = await requireManifest(files, this.#stream, hold.position.manifest);
+      const manifest = await this.#series.require(hold.position.manifest);
+      if (manifest.firstNumber !== undefined && !hold.position.isInSpan)
+        hold.position = { ...hold.position, row: 0, isInSpan: true };
       try {
         if (!(await this.#isUndone(manifest))) {
-          for await (const batch of batchesOf(files, manifest, hold.position.row)) {
+          for await (const batch of batchesOf(files, manifest, hold.position)) {
             await this.#sendBatch(hold, manifest, batch, signal);
             if (now() >= endMs) return;
           }
@@ -78,7 +83,7 @@ export class StreamSender {
         // An undo removes the parts, also under a reader.
         if (!(await this.#isUndone(manifest))) throw error;
       }
-      hold.position = { ...hold.position, manifest: manifest.number + 1, row: 0 };
+      hold.position = { ...hold.position, manifest: manifest.number + 1, row: 0, isInSpan: undefined };
     }
   }
 
