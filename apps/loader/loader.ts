@@ -1,6 +1,7 @@
 import { Series } from "../../libs/batches/series.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
 import type { Files } from "../../libs/files/files.ts";
+import { OneAtATime } from "../../libs/promises/one-at-a-time.ts";
 import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 
 const FIRST_RETRY_MS = 1000;
@@ -23,8 +24,8 @@ export class Loader {
   readonly #stream: string;
   readonly #now: () => number;
   readonly #pending = new Map<number, Failure | undefined>();
+  readonly #loads = new OneAtATime();
   #nextNumber: number | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
 
   constructor(files: Files, warehouse: LoadTarget, stream: string, now: () => number) {
     this.#series = new Series(files, stream);
@@ -35,9 +36,7 @@ export class Loader {
 
   /** Fails for as long as any manifest is not loaded. `force` does not wait out the pause after a failure. */
   load({ force = false } = {}): Promise<void> {
-    const loading = this.#queue.then(() => this.#load(force));
-    this.#queue = loading.catch(() => undefined);
-    return loading;
+    return this.#loads.run(() => this.#load(force));
   }
 
   async #load(force: boolean): Promise<void> {

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { pause } from "../promises/pause.ts";
 import { untilNextBeatMs } from "./beat.ts";
 import type { Jobs } from "./jobs.ts";
 
@@ -20,7 +20,7 @@ export class TimerJobs implements Jobs {
     const { signal } = this.#closing;
     while (!signal.aborted) {
       await job().catch(() => undefined);
-      await sleep(untilNextBeatMs(intervalMs), undefined, { signal }).catch(() => undefined);
+      await pause(untilNextBeatMs(intervalMs), signal);
     }
   }
 }

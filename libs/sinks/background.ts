@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../errors/errors.ts";
 import type { Health } from "../health/health.ts";
 import type { Logger } from "../health/logger.ts";
+import { pause } from "../promises/pause.ts";
 import { Follower, retryDelayMs } from "./follower.ts";
 import type { SenderParts } from "./stream-sender.ts";
 
@@ -39,7 +39,7 @@ export function followInBackground(
         health.failed(task, error);
         waitMs = retryDelayMs(++failures);
       }
-      await sleep(waitMs, undefined, { signal: stopping.signal }).catch(() => undefined);
+      await pause(waitMs, stopping.signal);
     }
     await follower.catchUp({ patienceMs: 0, signal: giveUp.signal });
   }

@@ -1,6 +1,6 @@
 import { messageOf, UsageError } from "../../errors/errors.ts";
 import { allDone } from "../../files/all-done.ts";
-import { within } from "../../health/within.ts";
+import { unlessAborted, within } from "../../health/within.ts";
 import type { KafkaAccess } from "../../log/kafka/client.ts";
 import { TopicWriter } from "../../log/kafka/topic-writer.ts";
 import { groupBy } from "../../tables/group-by.ts";
@@ -49,18 +49,12 @@ export class KafkaSink implements Sink {
   }
 
   /** kafkajs cannot cancel a request, so an abort only stops the waiting. */
-  #attempt<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      const fail = (error: unknown) =>
-        reject(
-          new SinkError(`${this.address}: ${messageOf(error)}`, { isLasting: error instanceof UsageError }),
-        );
-      const abort = () => fail(signal.reason);
-      if (signal.aborted) return abort();
-      signal.addEventListener("abort", abort);
-      void work()
-        .then(resolve, fail)
-        .finally(() => signal.removeEventListener("abort", abort));
-    });
+  async #attempt<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+    try {
+      signal.throwIfAborted();
+      return await unlessAborted(signal, work());
+    } catch (error) {
+      throw new SinkError(`${this.address}: ${messageOf(error)}`, { isLasting: error instanceof UsageError });
+    }
   }
 }

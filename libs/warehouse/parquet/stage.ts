@@ -3,6 +3,7 @@ import { Worker } from "node:worker_threads";
 import type { Part } from "../../batches/manifest.ts";
 import type { Files } from "../../files/files.ts";
 import { ScratchFile, type Stretch } from "../../files/scratch-file.ts";
+import { OneAtATime } from "../../promises/one-at-a-time.ts";
 import type { DayFile } from "./convert.ts";
 
 /** Parts that are converted ahead of their manifest, on another core, and wait where no query can see them. */
@@ -10,7 +11,7 @@ export class Stage {
   readonly #files: Files;
   readonly #scratch: ScratchFile;
   readonly #staged = new Map<string, Promise<(Stretch & { date: string })[]>>();
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #conversions = new OneAtATime();
   #thread: Worker | undefined;
   #isClosed = false;
 
@@ -20,10 +21,9 @@ export class Stage {
   }
 
   add(part: Part): void {
-    const staged = this.#queue.then(() => this.#convert(part));
-    this.#staged.set(part.name, staged);
     // Whoever takes the part gets the failure.
-    this.#queue = staged.catch(() => undefined);
+    const staged = this.#conversions.run(() => this.#convert(part));
+    this.#staged.set(part.name, staged);
   }
 
   has(part: Part): boolean {
@@ -38,7 +38,7 @@ export class Stage {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await this.#queue;
+    await this.#conversions.idle();
     await this.#thread?.terminate();
     await this.#scratch.close();
   }
