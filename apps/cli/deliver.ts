@@ -2,6 +2,7 @@ import { Closers } from "../../libs/backends/closers.ts";
 import { openSinks } from "../../libs/backends/sinks.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
 import type { Files } from "../../libs/files/files.ts";
+import { countText } from "../../libs/output/count-text.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import { Follower } from "../../libs/sinks/follower.ts";
 import { RefusalTally } from "../../libs/sinks/refusals.ts";
@@ -34,7 +35,7 @@ async function deliver(sink: Sink, files: Files): Promise<void> {
     now: () => performance.now(),
     onSent: ({ sent, refusals }) => {
       refused.add(refusals);
-      bar.show(`Sent ${(total += sent).toLocaleString("en")} to ${sink.address}`);
+      bar.show(`Sent ${countText((total += sent))} to ${sink.address}`);
     },
   });
   const onRetry = (error: Error) => {

@@ -1,15 +1,14 @@
 import { BAD_AMOUNT } from "../../libs/events/normalize.ts";
+import { countText } from "../../libs/output/count-text.ts";
+import { escapeControls } from "../../libs/output/escape-controls.ts";
 import { groupBy } from "../../libs/tables/group-by.ts";
 import type { Reason, SeenFile } from "../importer/findings.ts";
 import type { ImportResult } from "../importer/import.ts";
-import { escapeControls } from "./terminal.ts";
 
 const SHOWN_REASONS = 5;
 const SHOWN_LAYOUTS = 10;
 const SHOWN_NAMES = 40;
 const NAME_CHARS = 60;
-
-const figure = (count: number) => count.toLocaleString("en");
 
 /** What each file was taken for. Files that were read alike are told once. */
 export function filesOf({ files, types }: ImportResult): string[] {
@@ -20,8 +19,8 @@ export function filesOf({ files, types }: ImportResult): string[] {
     .slice(0, SHOWN_LAYOUTS)
     .flatMap(([first, ...others]) => (first ? linesOf(first, others.length) : []));
   const unshown = groups.slice(SHOWN_LAYOUTS).flat().length;
-  if (unshown > 0) lines.push(`And ${figure(unshown)} more files`);
-  const counted = types.map(({ type, count }) => `${figure(count)} ${type.slice(0, NAME_CHARS)}`);
+  if (unshown > 0) lines.push(`And ${countText(unshown)} more files`);
+  const counted = types.map(({ type, count }) => `${countText(count)} ${type.slice(0, NAME_CHARS)}`);
   return [...lines, ...list("Types", counted)].map(escapeControls);
 }
 
@@ -43,7 +42,7 @@ function linesOf({ name, shape, columns = [], notes }: SeenFile, others: number)
     ...notes,
   ];
   return [
-    `${name}${others > 0 ? ` and ${figure(others)} more` : ""}: ${shape}`,
+    `${name}${others > 0 ? ` and ${countText(others)} more` : ""}: ${shape}`,
     ...details.map((line) => `  ${line}`),
   ];
 }
@@ -55,7 +54,7 @@ function list(title: string, items: string[]): string[] {
 
 export function outcomeOf({ id, counts }: ImportResult, isDryRun: boolean): string {
   if (counts.read === 0) return "There was nothing to import.";
-  const figures = Object.entries(counts).map(([name, count]) => `${figure(count)} ${name}`);
+  const figures = Object.entries(counts).map(([name, count]) => `${countText(count)} ${name}`);
   const isKnown = counts.accepted + counts.rejected === 0;
   const what = isKnown ? `Already imported as ${id}` : `Imported as ${id}`;
   return `${isDryRun ? "Dry run, nothing was stored" : what}: ${figures.join(", ")}`;
@@ -65,7 +64,7 @@ export function outcomeOf({ id, counts }: ImportResult, isDryRun: boolean): stri
 export function remarksOf({ rejected, skipped, warnings }: ImportResult): string[] {
   const linesFor = (verb: string, reasons: Reason[]) =>
     reasons.slice(0, SHOWN_REASONS).map(({ reason, count, places }) => {
-      return `${verb} ${figure(count)}: ${reason} (${count > places.length ? "first at" : "at"} ${places.join(", ")})`;
+      return `${verb} ${countText(count)}: ${reason} (${count > places.length ? "first at" : "at"} ${places.join(", ")})`;
     });
   const hints = rejected.some(({ reason }) => reason === BAD_AMOUNT)
     ? ["For a table with amounts such as 1,234 or 1.234, give --decimal-mark point or --decimal-mark comma."]

@@ -1,5 +1,6 @@
+import { countText } from "../../libs/output/count-text.ts";
+import { escapeControls } from "../../libs/output/escape-controls.ts";
 import type { ModelRow } from "../../libs/reports/model.ts";
-import { escapeControls } from "./terminal.ts";
 
 const SHOWN_WEIGHTS = 14;
 const SHOWN_UPDATES = 5;
@@ -8,7 +9,7 @@ const BAR_CELLS = 16;
 export function modelText(row: ModelRow): string {
   const origin = row.started_from === null ? row.stream : `${row.stream}, begun from ${row.started_from}`;
   const lines = [
-    `${escapeControls(row.site)} (${origin}): update ${count(row.updates)}, ${count(row.sessions)} sessions, ${count(row.events)} events scored`,
+    `${escapeControls(row.site)} (${origin}): update ${countText(row.updates)}, ${countText(row.sessions)} sessions, ${countText(row.events)} events scored`,
     "",
     `  Log loss     ${fixed(row.log_loss, 4)}   base rate ${fixed(row.base_log_loss, 4)}`,
     `  AUC          ${fixed(row.auc, 4)}   chance    0.5000`,
@@ -22,14 +23,14 @@ export function modelText(row: ModelRow): string {
     ...row.calibration
       .filter((band) => band.events > 0)
       .map(({ from, to, events, predicted, observed }) =>
-        columns(`${100 * from} to ${100 * to}%`, count(events), percent(predicted), percent(observed)),
+        columns(`${100 * from} to ${100 * to}%`, countText(events), percent(predicted), percent(observed)),
       ),
     "",
     columns("Update", "events", "log loss", "base rate"),
     ...row.history
       .slice(-SHOWN_UPDATES)
       .map(({ update, events, log_loss, base_log_loss }) =>
-        columns(count(update), count(events), fixed(log_loss, 4), fixed(base_log_loss, 4)),
+        columns(countText(update), countText(events), fixed(log_loss, 4), fixed(base_log_loss, 4)),
       ),
   ];
   return `${lines.join("\n")}\n`;
@@ -60,10 +61,6 @@ function weightLines({ intercept = 0, ...weights }: ModelRow["weights"]): string
 
 function columns(label: string, ...cells: string[]): string {
   return `  ${label.padEnd(14)}${cells.map((cell) => cell.padStart(12)).join("")}`;
-}
-
-function count(value: number): string {
-  return value.toLocaleString("en");
 }
 
 function fixed(value: number | null, digits: number): string {

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { UsageError } from "../../libs/errors/errors.ts";
 import type { Shape } from "../../libs/generator/shapes.ts";
+import { parseTopic } from "../../libs/settings/source-settings.ts";
 
 export type Destination =
   | { kind: "stdout" }
@@ -8,7 +9,6 @@ export type Destination =
   | { kind: "api"; url: string }
   | { kind: "kafka"; brokers: string[] | undefined; topic: string };
 
-const TOPIC = /^kafka:(?:\/\/([\w.-]+:\d{1,5}(?:,[\w.-]+:\d{1,5})*)\/)?([\w.-]{1,249})$/;
 const FORMS = "-, a file, dir:PATH, the API's URL, kafka://host:port/TOPIC or kafka:TOPIC";
 
 export function parseDestination(to: string, { extension, header }: Shape): Destination {
@@ -19,11 +19,11 @@ export function parseDestination(to: string, { extension, header }: Shape): Dest
       throw new UsageError("The API takes JSON: choose another --shape, or write a file.");
     return { kind: "api", url: collectUrl(new URL(to)) };
   }
-  const [, brokers, topic] = TOPIC.exec(to) ?? [];
-  if (topic !== undefined) {
+  const topic = parseTopic(to);
+  if (topic) {
     if (header)
       throw new UsageError("A topic has no place for a header: choose another --shape, or write a file.");
-    return { kind: "kafka", brokers: brokers?.split(","), topic };
+    return { kind: "kafka", ...topic };
   }
   // Anything like an address is meant as one, so a mistyped one never becomes a file.
   if (/^([a-z][a-z\d+.-]*:\/\/|(kafka|kinesis|dir|https?):|[\w.-]+:\d+(\/|$))/i.test(to)) {

@@ -1,8 +1,7 @@
 // The values that the flags of `generate` and `start --demo` take.
 import { z } from "zod";
 import { UsageError } from "../../libs/errors/errors.ts";
-import { MAX_ID_CHARS } from "../../libs/events/limits.ts";
-import { cleanText } from "../../libs/events/text.ts";
+import { isSiteName, SITE_NAME_RULE } from "../../libs/events/sites.ts";
 import { DAY_MS } from "../../libs/events/time.ts";
 import { SHAPES, type ShapeName } from "../../libs/generator/shapes.ts";
 import { duration, integer, text } from "../../libs/settings/kinds.ts";
@@ -29,12 +28,7 @@ const generateFlags = z
     to: text,
     shape: z.enum(SHAPE_NAMES, `must be one of ${SHAPE_NAMES.join(", ")}`),
     seed: integer(0, Number.MAX_SAFE_INTEGER),
-    site: z
-      .string()
-      .refine(
-        (site) => site.trim() !== "" && site === cleanText(site, MAX_ID_CHARS),
-        `must be plain text of 1 to ${MAX_ID_CHARS} characters`,
-      ),
+    site: z.string().refine(isSiteName, SITE_NAME_RULE),
     start: text,
     rate: decimal(0.001, 1e7, "must be a number of events a second, from 0.001 to 10000000"),
     rhythm: share(0, 0.95),

@@ -15,6 +15,7 @@ if (!port) throw new Error("This file runs only as a thread.");
 await Closers.during(async (closers) => {
   const stopAsked = once(port, "message");
   const { settings, hasLoader, scrapes } = workerData as ThreadData;
+  // Threads share no objects, so each opens the files and the state for itself.
   const context = await openContext(settings, closers);
   answerScrapes(context.meter, scrapes);
   // In this order, so that they flush the other way round.

@@ -1,5 +1,5 @@
 import { Closers } from "../../libs/backends/closers.ts";
-import { checkServerSettings, type Role } from "../../libs/settings/cluster-rules.ts";
+import { checkServerSettings, type ServerCommand } from "../../libs/settings/cluster-rules.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import { adminCheck } from "../api/admin-token.ts";
 import { buildHttp, closeHttp, listen } from "../api/http.ts";
@@ -14,14 +14,14 @@ import { startWorkers } from "./worker-role.ts";
 
 export interface ServeOptions {
   hasDemo: boolean;
-  onReady: (server: { url: string; madeAdminToken?: string }) => void;
+  onReady: (server: { url: string; hasApi: boolean; madeAdminToken?: string }) => void;
   /** Resolves when it is time to flush and stop. */
   stopAsked: Promise<unknown>;
 }
 
 /** Runs one role, or all three for `start`, until it is asked to stop. */
 export function serve(
-  command: Role | "start",
+  command: ServerCommand,
   settings: Settings,
   { hasDemo, onReady, stopAsked }: ServeOptions,
 ): Promise<void> {
@@ -56,7 +56,7 @@ export function serve(
     if (command === "loader") await startLoader(context);
     starting = [];
 
-    onReady({ url, madeAdminToken: settings.adminToken === undefined ? adminToken : undefined });
+    onReady({ url, hasApi, madeAdminToken: settings.adminToken === undefined ? adminToken : undefined });
     await untilStopped(context, Promise.race([stopAsked, ...threads.map((thread) => thread.ended)]));
   });
 }

@@ -1,7 +1,17 @@
+import { MAX_ID_CHARS } from "./limits.ts";
+import { cleanText } from "./text.ts";
+
 /** Each allowed site with the origins that may send for it. With none listed, any origin may. */
 export type Sites = Map<string, string[]>;
 
 const ORIGIN = /^https?:\/\/(\*\.)?[^/*\s?#@]+$/i;
+
+export const SITE_NAME_RULE = `must be plain text of 1 to ${MAX_ID_CHARS} characters`;
+
+/** For a name that a user types. An event's own is repaired instead. */
+export function isSiteName(name: string): boolean {
+  return name.trim() !== "" && name === cleanText(name, MAX_ID_CHARS);
+}
 
 /** From `shop=https://shop.example,shop=https://*.shop.example,blog`. Undefined when that is not its form. */
 export function parseSites(list: string): Sites | undefined {

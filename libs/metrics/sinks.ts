@@ -1,6 +1,6 @@
 import type { Files } from "../files/files.ts";
 import type { Heads } from "../sinks/heads.ts";
-import { PositionFile } from "../sinks/positions.ts";
+import { manifestsBehind, PositionFile } from "../sinks/positions.ts";
 import type { Sink } from "../sinks/sink.ts";
 import { sample, type Sample } from "./sample.ts";
 
@@ -12,7 +12,7 @@ export async function sinkSamples(sinks: Sink[], files: Files, heads: Heads): Pr
       let behind = 0;
       for (const [stream, head] of streams) {
         const { position } = await new PositionFile(files, sink, stream).read();
-        behind += Math.max(0, head + 1 - position.manifest);
+        behind += manifestsBehind(position, head);
       }
       return sample("tidemark_sink_lag_manifests", { sink: sink.address }, behind);
     }),

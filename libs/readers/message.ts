@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { MAX_REJECT_PAYLOAD_CHARS } from "../events/limits.ts";
+import { countText } from "../output/count-text.ts";
 import { RecordDecoder, type ReadOptions } from "./decoder.ts";
 import { unpackedMessage } from "./gzip.ts";
 import { UnreadableFile, type InputRecord } from "./record.ts";
@@ -20,7 +21,7 @@ export function readMessage(message: Buffer, options: ReadOptions): InputRecord[
     for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
       records = records.concat(decoder.push(bytes.subarray(at, at + SLICE_BYTES)));
       if (records.length > MAX_RECORDS)
-        return refused(bytes, `holds more than the limit of ${MAX_RECORDS.toLocaleString("en")} records`);
+        return refused(bytes, `holds more than the limit of ${countText(MAX_RECORDS)} records`);
     }
     return records.concat(decoder.end());
   } catch (error) {

@@ -4,9 +4,11 @@ import { brokersOf } from "./source-settings.ts";
 
 export const ROLES = ["api", "worker", "loader"] as const;
 export type Role = (typeof ROLES)[number];
+/** `start` runs all the roles in one process. */
+export type ServerCommand = Role | "start";
 
 /** What a server needs of the settings together. Other commands never talk to Kafka or Redis. */
-export function checkServerSettings(command: Role | "start", settings: Settings): void {
+export function checkServerSettings(command: ServerCommand, settings: Settings): void {
   const { kafka, redis, adminToken, kafkaSasl, kafkaUsername, kafkaPassword } = settings;
   const missing = (given: Record<string, unknown>) =>
     Object.keys(given)

@@ -1,7 +1,6 @@
 import { UsageError } from "../errors/errors.ts";
 import type { DateOrder } from "../events/dates.ts";
-import { MAX_ID_CHARS } from "../events/limits.ts";
-import { cleanText } from "../events/text.ts";
+import { isSiteName, SITE_NAME_RULE } from "../events/sites.ts";
 import { requireZone } from "../events/time-options.ts";
 import { UTC, type Zone } from "../events/time.ts";
 import type { DecimalMark } from "../readers/spreadsheet.ts";
@@ -27,9 +26,7 @@ export interface ReadingOptions extends TableOptions {
 
 export function parseReadingFlags(flags: ReadingFlags): ReadingOptions {
   const { site, timezone = "UTC", dateOrder, decimalMark } = flags;
-  if (site !== undefined && (site.trim() === "" || site !== cleanText(site, MAX_ID_CHARS))) {
-    throw new UsageError(`--site must be plain text of 1 to ${MAX_ID_CHARS} characters.`);
-  }
+  if (site !== undefined && !isSiteName(site)) throw new UsageError(`--site ${SITE_NAME_RULE}.`);
   const zone = timezone === "UTC" ? UTC : requireZone("--timezone", timezone);
   const encoding = flags.encoding === undefined ? undefined : encodingNamed(flags.encoding);
   const table = parseTableOptions(flags.map ?? [], flags.columns);

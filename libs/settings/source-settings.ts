@@ -25,11 +25,15 @@ export function parseSource(source: string): SourceAddress | undefined {
   }
   const [, stream] = KINESIS.exec(text) ?? [];
   if (stream !== undefined) return { text, options, kind: "kinesis", stream };
-  const [, hosts, topic] = KAFKA.exec(text) ?? [];
+  const topic = parseTopic(text);
+  return topic && { text, options, kind: "kafka", ...topic };
+}
+
+/** With no brokers, those of `--kafka` are meant. */
+export function parseTopic(address: string): { topic: string; brokers: string[] | undefined } | undefined {
+  const [, hosts, topic] = KAFKA.exec(address) ?? [];
   const given = brokers.optional().safeParse(hosts);
-  return topic !== undefined && given.success
-    ? { text, options, kind: "kafka", topic, brokers: given.data }
-    : undefined;
+  return topic !== undefined && given.success ? { topic, brokers: given.data } : undefined;
 }
 
 export function brokersOf(

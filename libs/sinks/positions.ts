@@ -23,6 +23,11 @@ const FORMAT = new JsonFormat(1, position);
 export type Position = z.infer<typeof position>;
 export const START: Position = { manifest: 1, row: 0, sent: 0, refused: 0, isHeld: false };
 
+/** How many manifests, up to the one numbered `head`, the sink does not have whole. */
+export function manifestsBehind({ manifest }: Position, head: number): number {
+  return Math.max(0, head + 1 - manifest);
+}
+
 /** Revisions count from 1. Revision 0 is the start, which is not stored. */
 export interface StoredPosition {
   revision: number;

@@ -1,3 +1,4 @@
+import { countText } from "../../../libs/output/count-text.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import { runDemo } from "../../generator/demo.ts";
 import { readDemoFlags, type GivenDemoFlags } from "../../generator/flags.ts";
@@ -14,8 +15,7 @@ export function prepareDemo(given: GivenDemoFlags, settings: Settings) {
         settings,
         stop: stopper.signal,
         onWarning: note,
-        onHistory: (events) =>
-          void print(`The demo's history is ready: ${events.toLocaleString("en")} events.\n`),
+        onHistory: (events) => void print(`The demo's history is ready: ${countText(events)} events.\n`),
       });
     },
     stop(): Promise<void> {

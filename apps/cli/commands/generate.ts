@@ -1,4 +1,5 @@
 import { UsageError } from "../../../libs/errors/errors.ts";
+import { countText } from "../../../libs/output/count-text.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import { readFlags, type GivenFlags } from "../../generator/flags.ts";
 import { planOf } from "../../generator/plan.ts";
@@ -44,7 +45,7 @@ export async function generateCommand(
   const summary = summaryOf(totals, performance.now() - startMs);
   if (json) return print(`${JSON.stringify(summary)}\n`);
   const among = (["late", "repeats", "rejected"] as const).filter((name) => totals[name] > 0);
-  const figures = among.map((name) => `${totals[name].toLocaleString("en")} ${name}`).join(", ");
+  const figures = among.map((name) => `${countText(totals[name])} ${name}`).join(", ");
   const line = `Wrote ${inWords(summary)}.${figures && ` Among them: ${figures}.`}`;
   if (usesStdout) note(line);
   else await print(`${line}\n`);

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { UsageError } from "../../../libs/errors/errors.ts";
-import type { Role } from "../../../libs/settings/cluster-rules.ts";
+import type { ServerCommand } from "../../../libs/settings/cluster-rules.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import type { GivenDemoFlags } from "../../generator/flags.ts";
 import { stopAsked } from "../signals.ts";
@@ -8,7 +8,7 @@ import { stopAsked } from "../signals.ts";
 export type ServeFlags = GivenDemoFlags & { demo?: boolean };
 
 export async function serveCommand(
-  command: Role | "start",
+  command: ServerCommand,
   settings: Settings,
   { demo: hasDemo = false, ...flags }: ServeFlags,
 ): Promise<void> {
@@ -25,8 +25,7 @@ export async function serveCommand(
     hasDemo,
     // The demo first, so that it never posts to a server that is closing.
     stopAsked: stop.then(() => demo?.stop()),
-    onReady: ({ url, madeAdminToken }) => {
-      const hasApi = command === "start" || command === "api";
+    onReady: ({ url, hasApi, madeAdminToken }) => {
       const lines = [
         `Tidemark${command === "start" ? "" : ` ${command}`} is listening on ${url}`,
         hasApi &&

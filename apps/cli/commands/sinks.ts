@@ -6,7 +6,7 @@ import { UsageError } from "../../../libs/errors/errors.ts";
 import type { Files } from "../../../libs/files/files.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import { Heads } from "../../../libs/sinks/heads.ts";
-import { PositionFile } from "../../../libs/sinks/positions.ts";
+import { manifestsBehind, PositionFile } from "../../../libs/sinks/positions.ts";
 import type { Sink } from "../../../libs/sinks/sink.ts";
 import type { SinkAction } from "../definitions/sinks.ts";
 import { deliverToSinks } from "../deliver.ts";
@@ -39,8 +39,8 @@ async function statusOf(sinks: Sink[], files: Files): Promise<Printable> {
   for (const sink of sinks) {
     for (const [stream, head] of heads) {
       const { position } = await new PositionFile(files, sink, stream).read();
-      const { manifest, sent, refused, lastRefusal = null } = position;
-      rows.push([sink.address, stream, Math.max(0, head + 1 - manifest), sent, refused, lastRefusal]);
+      const { sent, refused, lastRefusal = null } = position;
+      rows.push([sink.address, stream, manifestsBehind(position, head), sent, refused, lastRefusal]);
     }
   }
   return {

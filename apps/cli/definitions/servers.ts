@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Role } from "../../../libs/settings/cluster-rules.ts";
+import type { Role, ServerCommand } from "../../../libs/settings/cluster-rules.ts";
 import type { Topic } from "../../../libs/settings/kinds.ts";
 import type { ServeFlags } from "../commands/serve.ts";
 import { examples } from "./examples.ts";
@@ -7,7 +7,7 @@ import { withSettings } from "./options.ts";
 
 const CLUSTER_EXAMPLE = "--kafka kafka:9092 --redis redis://redis:6379 --files /shared/files";
 
-const TOPICS: Record<Role | "start", Topic[]> = {
+const TOPICS: Record<ServerCommand, Topic[]> = {
   start: ["api", "events", "time", "flush", "sources", "sinks"],
   api: ["api", "events"],
   worker: ["time", "flush", "sources"],
@@ -33,7 +33,7 @@ export function defineStart(command: Command): void {
     .option("--demo-rate <number>", "The demo's live events a second; 0 for none. Default: 0.5.");
 }
 
-function defineServer(command: Command, name: Role | "start", ...exampleLines: string[]): void {
+function defineServer(command: Command, name: ServerCommand, ...exampleLines: string[]): void {
   command.addHelpText("after", examples(...exampleLines));
   const settings = withSettings(command, ["storage", "http", "cluster", ...TOPICS[name]]);
   command.action(async (flags: ServeFlags) =>
