@@ -9,10 +9,10 @@ import { writeImportedModel } from "../../libs/model-store/stored-models.ts";
 import { LearningModels } from "../../libs/model/models.ts";
 import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 import type { HashedSource } from "./hashing.ts";
-import { ContentIndex, takenRecords } from "./history.ts";
 import { Intake } from "./intake.ts";
 import type { ImportOptions } from "./options.ts";
 import type { Ordering } from "./ordering.ts";
+import { ContentIndex, takenRecords } from "./overlap.ts";
 
 export interface ImportParts {
   files: Files;

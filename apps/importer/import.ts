@@ -5,24 +5,17 @@ import {
   type Imported,
   type ImportedContent,
 } from "../../libs/batches/manifest.ts";
-import { partsPrefix } from "../../libs/batches/names.ts";
-import type { Files } from "../../libs/files/files.ts";
 import { ScratchFile } from "../../libs/files/scratch-file.ts";
 import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 import { DiskSort } from "./disk-sort.ts";
 import type { Findings } from "./findings.ts";
 import { hashSources, type HashedSource } from "./hashing.ts";
-import {
-  changesLastEvent,
-  ContentIndex,
-  newImportId,
-  readHistory,
-  ROWS_MANIFEST,
-  type PastImport,
-} from "./history.ts";
+import { newImportId, readHistory, ROWS_MANIFEST, type PastImport } from "./history.ts";
 import { ImportRun, type ImportParts } from "./import-run.ts";
 import type { ImportOptions } from "./options.ts";
 import { AS_READ, MemorySort, TooDisordered, type Ordering } from "./ordering.ts";
+import { changesLastEvent, ContentIndex } from "./overlap.ts";
+import { removePartsOf } from "./remove-parts.ts";
 import type { Source } from "./sources.ts";
 
 export interface ImportResult extends Findings {
@@ -115,17 +108,6 @@ export async function runImport(
   await warehouse.load(manifest);
   await removePartsOf(files, id, [...manifest.parts, ...run.modelFiles]);
   return result;
-}
-
-/** Removes the stream's parts but for `kept`, such as those that an interrupted run left. */
-export async function removePartsOf(
-  files: Files,
-  stream: string,
-  kept: readonly { name: string }[] = [],
-): Promise<void> {
-  const keptNames = new Set(kept.map((part) => part.name));
-  for (const name of await files.list(partsPrefix(stream)))
-    if (!keptNames.has(name)) await files.remove(name);
 }
 
 /** Bets that the input is nearly in order, and starts again with a sort on disk when it is not. */

@@ -5,8 +5,8 @@ import { AMBIGUOUS_DATE, normalize } from "../../libs/events/normalize.ts";
 import { toReject } from "../../libs/events/reject.ts";
 import { Reasons, TypeCounts, warnOfLostFiles, type Findings, type SeenFile } from "./findings.ts";
 import type { HashedSource } from "./hashing.ts";
-import type { TakenRange } from "./history.ts";
 import type { ImportOptions } from "./options.ts";
+import type { TakenRange } from "./overlap.ts";
 import { Reading } from "./reading.ts";
 
 export interface Intaken {

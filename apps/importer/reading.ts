@@ -9,10 +9,11 @@ import { readRecords } from "../../libs/readers/read-records.ts";
 import type { InputRecord } from "../../libs/readers/record.ts";
 import { naming } from "./content.ts";
 import { ORDER_NAMES, settleDateOrder } from "./date-order.ts";
-import { EncodingGuesses, type SeenFile } from "./findings.ts";
+import { EncodingGuesses } from "./encoding-guesses.ts";
+import type { SeenFile } from "./findings.ts";
 import type { HashedSource } from "./hashing.ts";
-import type { TakenRange } from "./history.ts";
 import type { ImportOptions } from "./options.ts";
+import type { TakenRange } from "./overlap.ts";
 
 /** One source on its way in: where its reading stands, and what it has turned out to be. */
 export class Reading {

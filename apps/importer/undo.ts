@@ -3,7 +3,7 @@ import { publishManifest, readManifest } from "../../libs/batches/manifest.ts";
 import type { Files } from "../../libs/files/files.ts";
 import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 import { ROWS_MANIFEST, UNDO_MANIFEST } from "./history.ts";
-import { removePartsOf } from "./import.ts";
+import { removePartsOf } from "./remove-parts.ts";
 
 /** A manifest says so first, so that an undo that is cut short can be run again, and no loader brings the rows back. */
 export async function undoImport(
