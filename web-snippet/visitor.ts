@@ -16,8 +16,6 @@ export interface Visitor {
   credits?: Credit[];
 }
 
-export type VisitorRecord = ReturnType<typeof createVisitorRecord>;
-
 /** Read anew for each use, which is how tabs share a session. */
 export function createVisitorRecord(store: Store) {
   /** Changes from before consent, or that the browser would not store. */

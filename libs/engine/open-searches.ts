@@ -10,7 +10,7 @@ import { begin, continues, extend, type Search } from "./search.ts";
 /** For one partition. Anyone can send clicks whose search never comes, and writing those early loses nothing. */
 export const MAX_STRAY_PRODUCTS = 50_000;
 /** For this long, a search that is sent again after it became final makes no second `searches` row. */
-export const SEARCH_ID_MEMORY_MS = 2 * DAY_MS;
+const SEARCH_ID_MEMORY_MS = 2 * DAY_MS;
 
 /** Ids hold no control characters, so the parts cannot run into each other. */
 export function searchKeyOf({ site, searchId }: Search | SearchStep): string {

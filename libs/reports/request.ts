@@ -6,7 +6,7 @@ import { FILTERS, type Filter, type Filters, type Origin } from "./filters.ts";
 import { once, OWN_OPTIONS, ownOptionsShape, type OwnOption, type OwnOptions } from "./own-options.ts";
 import { readRangeEnd, type Range } from "./range.ts";
 
-export const PERIODS = ["minute", "window", "hour", "day"] as const;
+const PERIODS = ["minute", "window", "hour", "day"] as const;
 export const DIMENSIONS = ["site", "stream", "country", "browser", "os", "device"] as const;
 export const SEARCH_DIMENSIONS = [...DIMENSIONS, "page_type", "version"] as const;
 
