@@ -31,7 +31,8 @@ export async function lockDataFolder(folder: string): Promise<() => void> {
 export async function keptAdminToken(folder: string): Promise<string> {
   const path = join(folder, "admin-token");
   // Only if it is missing, so that a server starts on a full disk.
-  if (!existsSync(path)) await createFile(path, `${randomBytes(24).toString("base64url")}\n`, 0o600);
+  if (!existsSync(path))
+    await createFile(path, `${randomBytes(24).toString("base64url")}\n`, { mode: 0o600 });
   const token = (await readFile(path, "utf8")).trim();
   if (token === "") throw new Error(`${path} is empty: delete it to get a new admin token.`);
   return token;

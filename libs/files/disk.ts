@@ -5,10 +5,14 @@ import { link, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promis
 import { basename, dirname, join } from "node:path";
 import { hasCode } from "../errors/errors.ts";
 
-/** Writes a new file whole, through a hidden draft beside it. False when the path is taken. */
-export async function createFile(path: string, bytes: Uint8Array | string, mode = 0o666): Promise<boolean> {
+/** Writes a new file whole, through a hidden draft: beside it, or in a folder of the same disk. False when the path is taken. */
+export async function createFile(
+  path: string,
+  bytes: Uint8Array | string,
+  { mode, draftFolder = dirname(path) }: { mode?: number; draftFolder?: string } = {},
+): Promise<boolean> {
   await makeFolder(dirname(path));
-  const draft = join(dirname(path), `.${randomUUID()}.draft`);
+  const draft = join(draftFolder, `.${randomUUID()}.draft`);
   let isWritten = false;
   try {
     await writeSynced(draft, bytes, mode);
@@ -19,7 +23,7 @@ export async function createFile(path: string, bytes: Uint8Array | string, mode 
   } catch (error) {
     if (hasCode(error, "EEXIST")) return false;
     // A sweep or an erasure has taken the draft for a leftover.
-    if (isWritten && hasCode(error, "ENOENT")) return await createFile(path, bytes, mode);
+    if (isWritten && hasCode(error, "ENOENT")) return await createFile(path, bytes, { mode, draftFolder });
     throw error;
   } finally {
     await rm(draft, { force: true });
@@ -61,7 +65,7 @@ export async function entriesOf(folder: string): Promise<Dirent[]> {
   }
 }
 
-async function writeSynced(path: string, bytes: Uint8Array | string, mode?: number): Promise<void> {
+export async function writeSynced(path: string, bytes: Uint8Array | string, mode?: number): Promise<void> {
   const file = await open(path, "wx", mode);
   await file
     .writeFile(bytes)
@@ -69,14 +73,14 @@ async function writeSynced(path: string, bytes: Uint8Array | string, mode?: numb
     .finally(() => file.close());
 }
 
-async function makeFolder(folder: string): Promise<void> {
+export async function makeFolder(folder: string): Promise<void> {
   const firstMade = await mkdir(folder, { recursive: true });
   if (firstMade === undefined) return;
   for (let made = folder; made.length >= firstMade.length; made = dirname(made))
     await syncFolder(dirname(made));
 }
 
-async function syncFolder(folder: string): Promise<void> {
+export async function syncFolder(folder: string): Promise<void> {
   // Windows cannot open a folder, and journals its names by itself.
   if (process.platform === "win32") return;
   const handle = await open(folder, "r");

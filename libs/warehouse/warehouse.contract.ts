@@ -62,7 +62,7 @@ export function warehouseContract(create: () => WarehouseFixture | Promise<Wareh
   test("every table can be queried before anything is loaded", async () => {
     const { warehouse } = await opened();
     for (const table of TABLE_NAMES) expect(await countOf(warehouse, table)).toBe(0);
-    expect(await warehouse.loaded("live")).toEqual(new Set());
+    expect(await warehouse.loaded("live")).toMatchObject({ runs: [] });
   });
 
   test("every column of every table comes back as it went in", async () => {
@@ -96,7 +96,13 @@ export function warehouseContract(create: () => WarehouseFixture | Promise<Wareh
     await warehouse.load(await manifestOf(files, "live", 3, views("live", 3)));
     await warehouse.load(await manifestOf(files, "live", 1));
     await warehouse.load(await manifestOf(files, "import-a", 1, views("import-a", 10)));
-    expect(await (await open()).loaded("live")).toEqual(new Set([1, 3]));
+    expect(await (await open()).loaded("live")).toMatchObject({
+      size: 2,
+      runs: [
+        [1, 1],
+        [3, 3],
+      ],
+    });
     expect(await countOf(warehouse)).toBe(13);
   });
 
@@ -119,7 +125,7 @@ export function warehouseContract(create: () => WarehouseFixture | Promise<Wareh
     const bytes = await files.read(name);
     await files.remove(name);
     await expect(warehouse.load(manifest)).rejects.toThrow(name);
-    expect([await countOf(warehouse), await warehouse.loaded("live")]).toEqual([0, new Set()]);
+    expect([await countOf(warehouse), (await warehouse.loaded("live")).size]).toEqual([0, 0]);
 
     await files.create(name, bytes);
     await warehouse.load(manifest);

@@ -1,6 +1,7 @@
 import type { Manifest, Part } from "../batches/manifest.ts";
 import type { Removal, RemovedRows } from "../tables/removal.ts";
 import type { TableName } from "../tables/tables.ts";
+import type { Loaded } from "./loaded.ts";
 
 /** A result as JSON has it: times are ISO text, bytes are base64, and an integer past 2^53 is text. */
 export type Value = null | boolean | number | string | Value[] | { [name: string]: Value };
@@ -106,31 +107,36 @@ export interface RowCount {
 /** What a warehouse holds, to set against the manifests. An import that was undone has no counts. */
 export interface Inventory {
   /** For each stream with a load, the manifests that the counts stand for. */
-  loaded: Map<string, Pick<ReadonlySet<number>, "has" | "size">>;
+  loaded: Map<string, Loaded>;
   counts: RowCount[];
   /** Files that cannot be read. Their rows are in no count. */
   damaged: { path: string; reason: string }[];
+  /** Parquet files that no query sees, and other tools do: of a stream's unfinished load, or with a foreign name. */
+  strays: { path: string; stream?: string }[];
 }
 
-export interface Upkeep {
+interface Upkeep {
   /**
    * Removes the rows from all that is loaded, and gives how many. Safe to run again after a crash, and beside any other
    * call in any process. A later load brings what its parts hold, so an erasure goes to the parts first.
    */
   remove(removal: Removal, options: UpkeepOptions): Promise<RemovedRows>;
   inventory(): Promise<Inventory>;
-  /** Merges small files, and sweeps up after crashes. Changes no query's answer. */
-  compact?(options: UpkeepOptions): Promise<void>;
+  /** Merges small files, folds receipts, and sweeps up after crashes. Changes no query's answer. */
+  compact(options: UpkeepOptions): Promise<void>;
 }
 
-export interface Warehouse {
+export interface Warehouse extends Upkeep {
   readonly dialect: Dialect;
-  /** Adds the manifest's rows once, however often, in whatever order and by however many at once it is called. */
+  /**
+   * Adds the manifest's rows once, however often, in whatever order and by however many at once it is called.
+   * Fails for a span of which only some numbers are loaded.
+   */
   load(manifest: Manifest): Promise<void>;
   /** Says that an import's manifest is going to name this part, so that work on it can begin. Shows nothing yet. */
   stage?(part: Part): void;
   /** The numbers of the stream's manifests that are loaded. */
-  loaded(stream: string): Promise<Set<number>>;
+  loaded(stream: string): Promise<Loaded>;
   /** Sees every table by its name, also one with no rows. */
   query(query: Query): Promise<Result>;
   /** Keeps the results of these rollups, and of no others, for what is loaded. Changes no query's answer. */

@@ -137,19 +137,19 @@ describeWith(GOOGLE, "the built Cloud Function", () => {
     const warehouse = cloud.open();
     proxy.afterLoad = () => (doomed.child.kill("SIGKILL"), doomed.ended);
     await expect(doomed.announce(await publish(cloud, 1, 5))).rejects.toThrow();
-    expect([(await doomed.ended).signal, await countOf(warehouse), await warehouse.loaded("live")]).toEqual([
-      "SIGKILL",
-      5,
-      new Set(),
-    ]);
+    expect([
+      (await doomed.ended).signal,
+      await countOf(warehouse),
+      (await warehouse.loaded("live")).runs,
+    ]).toEqual(["SIGKILL", 5, []]);
 
     await publish(cloud, 2, 10);
     const response = await fetch(sweeper.url, { method: "POST" });
     expect([response.status, await response.json()]).toEqual([200, { problems: [] }]);
-    expect([await countOf(warehouse), proxy.loads.length, await warehouse.loaded("live")]).toEqual([
+    expect([await countOf(warehouse), proxy.loads.length, (await warehouse.loaded("live")).runs]).toEqual([
       15,
       2,
-      new Set([1, 2]),
+      [[1, 2]],
     ]);
   });
 

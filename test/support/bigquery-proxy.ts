@@ -37,7 +37,8 @@ export class BigQueryProxy {
   conflicts = 0;
   /** Gives the error that a job ends with instead of running. */
   failLoad: (load: Load) => JobError | undefined = () => undefined;
-  failQuery: (query: { maximumBytesBilled?: string }) => JobError | undefined = () => undefined;
+  failQuery: (query: { query: string; maximumBytesBilled?: string }) => JobError | undefined = () =>
+    undefined;
   /** Holds a load's request on its way, or its reply once the rows are in. */
   beforeLoad: (load: Load) => unknown = () => undefined;
   afterLoad: (load: Load) => unknown = () => undefined;
@@ -92,21 +93,21 @@ export class BigQueryProxy {
     this.configurations.push(job.configuration);
     if (load) this.loads.push(load);
     const errorResult = load ? this.failLoad(load) : this.failQuery(query);
-    const status = errorResult
-      ? Promise.resolve({ state: "DONE", errorResult, errors: [errorResult] })
+    const outcome = errorResult
+      ? Promise.resolve({ status: { state: "DONE", errorResult, errors: [errorResult] } })
       : runJob(job);
-    this.#jobs.set(`${location}.${jobId}`, status);
-    const ended = await status;
+    this.#jobs.set(`${location}.${jobId}`, outcome);
+    const ended = await outcome;
     // A query may be done at once, which spares each one a poll.
-    if (!load) return [200, { ...job, status: ended }];
+    if (!load) return [200, { ...job, ...ended }];
     await this.afterLoad(load);
     return this.repliesToLose-- > 0 ? LOST : [200, { ...job, status: { state: "RUNNING" } }];
   }
 
   async #poll(jobId: string, location: string) {
     if (this.pollsToFail-- > 0) return refusal(503, "backendError", "The service is unavailable.");
-    const status = await this.#jobs.get(`${location}.${jobId}`);
-    return status ? [200, { status }] : refusal(404, "notFound", `Not found: Job ${jobId}`);
+    const outcome = await this.#jobs.get(`${location}.${jobId}`);
+    return outcome ? [200, outcome] : refusal(404, "notFound", `Not found: Job ${jobId}`);
   }
 }
 
@@ -132,8 +133,11 @@ async function runJob(job) {
       `TIMESTAMP_MILLIS(UNIX_MILLIS($1) - MOD(UNIX_MILLIS($1), 60000) - 60000 * EXTRACT(MINUTE FROM $1 AT TIME ZONE '${zone}'))`,
     );
   }
-  const [, { status, error }] = await callEmulator("POST", "jobs", job);
-  return status ?? { state: "DONE", errorResult: { reason: "invalidQuery", message: error.message } };
+  const [, { status, statistics, error }] = await callEmulator("POST", "jobs", job);
+  return {
+    status: status ?? { state: "DONE", errorResult: { reason: "invalidQuery", message: error.message } },
+    statistics,
+  };
 }
 
 async function addColumns(path: string, fields: { name: string; type: string; mode: string }[]) {

@@ -2,12 +2,49 @@ import { expect, test } from "vitest";
 import { callEmulator, PROJECT } from "../../../test/support/bigquery-proxy.ts";
 import { GOOGLE, newCloud } from "../../../test/support/google.ts";
 import { describeWith } from "../../../test/support/services.ts";
+import { countsOf, foldIntoSpan, loadEach, NOW, visitor, visits } from "../../../test/support/upkeep-rows.ts";
+import { upkeepContract } from "../upkeep.contract.ts";
 import { manifestOf, views, warehouseContract } from "../warehouse.contract.ts";
 import { rowsOf } from "../warehouse.ts";
 import { fieldsOf } from "./table-layout.ts";
 
 describeWith(GOOGLE, "the BigQuery warehouse", () => {
   warehouseContract(newCloud);
+  upkeepContract(newCloud);
+
+  test("deletes again when a rival statement got in the way, and counts a deletion whose end it did not see", async () => {
+    const { files, proxy, open } = await newCloud();
+    const warehouse = open();
+    await warehouse.load(await manifestOf(files, "live", 1, visits("live", ["ana", "ana", "bo"])));
+    let rivals = 1;
+    proxy.failQuery = ({ query }) => {
+      if (!query.startsWith("DELETE")) return undefined;
+      if (rivals-- > 0)
+        return { reason: "invalidQuery", message: "Could not serialize access to table events" };
+      proxy.pollsToFail = Infinity;
+    };
+    await expect(warehouse.remove(visitor("ana"), NOW)).rejects.toThrow("unavailable");
+    proxy.pollsToFail = 0;
+    expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
+    expect(await warehouse.remove(visitor("ana"), NOW)).toEqual({});
+    proxy.forgetJobs();
+    expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
+  });
+
+  test("keeps a few files of its record for manifests that are folded", async () => {
+    const { files, open } = await newCloud();
+    const warehouse = open();
+    const manifests = await loadEach(files, warehouse, 4);
+    await foldIntoSpan(files, manifests.slice(0, 3));
+    await warehouse.compact(NOW);
+    expect((await files.list("bigquery/")).map((name) => name.split("/").slice(3).join("/"))).toEqual([
+      "attempts/live/0000000004/events/0000000001.json",
+      "attempts/live/0000000004/events/0000000002.json",
+      "receipts/live/0000000001.json",
+      "receipts/live/0000000004.json",
+      "receipts/live/folded/0000000001-0000000003.json",
+    ]);
+  });
 
   test("makes its dataset where it is told, with tables partitioned by time and clustered by site", async () => {
     const { dataset, open } = await newCloud();

@@ -41,6 +41,13 @@ export class Jobs {
     return status.errorResult ? [status.errorResult, ...(status.errors ?? [])] : [];
   }
 
+  /** Waits for a DML statement's end. One that failed has changed none. */
+  async changedRows(jobId: string): Promise<number> {
+    if ((await this.outcome(jobId)).length > 0) return 0;
+    const { statistics } = await this.#api.get<Job>(`jobs/${jobId}`, { location: this.#location });
+    return Number(statistics?.query?.numDmlAffectedRows ?? 0);
+  }
+
   page(jobId: string, pageToken?: string): Promise<QueryPage> {
     // Times otherwise come as seconds in a double, which loses digits.
     const options = { location: this.#location, "formatOptions.useInt64Timestamp": true };

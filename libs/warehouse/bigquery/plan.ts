@@ -1,7 +1,8 @@
 // Decides which files each job holds.
 import { createHash } from "node:crypto";
-import { openAvro } from "../../batches/avro.ts";
+import { openAvro, type AvroFile } from "../../batches/avro.ts";
 import type { Part } from "../../batches/manifest.ts";
+import { readPart } from "../../batches/parts.ts";
 import { messageOf } from "../../errors/errors.ts";
 import { NewerFormatError } from "../../errors/format-version.ts";
 import type { Files } from "../../files/files.ts";
@@ -20,13 +21,20 @@ const TABLE_MISMATCH = /does not match table|incompatible table partitioning/i;
 export async function planParts(files: Files, parts: readonly Part[]): Promise<Plan> {
   const bySchema = new Map<string, string[]>();
   const refused: Refusal[] = [];
+  let lackingRows = 0;
   for (const some of slices(parts, READS_AT_ONCE)) {
     for (const found of await Promise.all(some.map((part) => inspect(files, part)))) {
-      if ("reason" in found) refused.push(found);
-      else if (!bySchema.get(found.schema)?.push(found.name)) bySchema.set(found.schema, [found.name]);
+      if ("reason" in found) {
+        refused.push(found);
+        continue;
+      }
+      const { name, file } = found;
+      lackingRows += file.removedRows;
+      if (file.rows > 0 && !bySchema.get(file.schema)?.push(name)) bySchema.set(file.schema, [name]);
     }
   }
-  return { batches: [...bySchema.values()].flatMap((names) => slices(names, MAX_FILES_PER_JOB)), refused };
+  const batches = [...bySchema.values()].flatMap((names) => slices(names, MAX_FILES_PER_JOB));
+  return { batches, refused, ...(lackingRows > 0 && { lackingRows }) };
 }
 
 /** What follows a job that has ended with `errors`. A failed job has loaded nothing. */
@@ -75,18 +83,16 @@ export async function hasChanged(files: Files, { name, sha256 }: Refusal): Promi
   return digestOf(await files.read(name)) !== sha256;
 }
 
-async function inspect(
-  files: Files,
-  { name, rows }: Part,
-): Promise<Refusal | { name: string; schema: string }> {
+async function inspect(files: Files, part: Part): Promise<Refusal | { name: string; file: AvroFile }> {
+  const { name } = part;
+  if (part.isExpired) return { name, file: await readPart(files, part) };
   const bytes = await files.read(name);
   const refuse = (reason: string) => ({ name, reason, sha256: digestOf(bytes) });
   if (!bytes) return refuse("It is missing.");
   try {
     const file = openAvro(bytes, name);
-    return file.rows === rows
-      ? { name, schema: file.schema }
-      : refuse(`It has ${file.rows} of its ${rows} rows.`);
+    const rows = part.rows - file.removedRows;
+    return file.rows === rows ? { name, file } : refuse(`It has ${file.rows} of its ${rows} rows.`);
   } catch (error) {
     if (error instanceof NewerFormatError) throw error;
     return refuse(messageOf(error));

@@ -10,9 +10,11 @@ export async function execute(
   jobs: Jobs,
   { project, dataset }: DatasetAddress,
   { sql, parameters = {} }: Query,
-  maxBytesBilled?: number,
+  {
+    maxBytesBilled,
+    jobId = `tidemark_query_${randomUUID()}`,
+  }: { maxBytesBilled?: number; jobId?: string } = {},
 ): Promise<string> {
-  const jobId = `tidemark_query_${randomUUID()}`;
   const queryParameters = Object.entries(parameters).map(toParameter);
   const [error] = await jobs.run(jobId, {
     query: {

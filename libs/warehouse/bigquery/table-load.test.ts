@@ -84,11 +84,11 @@ describeWith(GOOGLE, "loading BigQuery exactly once", () => {
     await expect(open().load(manifest)).rejects.toThrow(names[2]);
     expect(proxy.loads).toHaveLength(2);
     await warehouse.load(await manifestOf(files, "live", 2, views("live", 100)));
-    expect([await countOf(warehouse), await warehouse.loaded("live")]).toEqual([111, new Set([2])]);
+    expect([await countOf(warehouse), (await warehouse.loaded("live")).runs]).toEqual([111, [[2, 2]]]);
 
     proxy.failLoad = () => undefined;
     await open({ retry: true }).load(manifest);
-    expect([await countOf(warehouse), await warehouse.loaded("live")]).toEqual([115, new Set([1, 2])]);
+    expect([await countOf(warehouse), (await warehouse.loaded("live")).runs]).toEqual([115, [[1, 2]]]);
   });
 
   test("racing loaders agree on the search for a refused file that BigQuery does not name", async () => {

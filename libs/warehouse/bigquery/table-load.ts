@@ -32,7 +32,12 @@ export class TableLoad {
   constructor(parts: LoadParts, manifest: Manifest, table: TableName) {
     this.#with = parts;
     this.#manifest = manifest;
-    this.#series = { stream: manifest.stream, number: manifest.number, table };
+    this.#series = {
+      stream: manifest.stream,
+      firstNumber: manifest.firstNumber,
+      number: manifest.number,
+      table,
+    };
     this.#parts = manifest.parts.filter((part) => part.table === table);
   }
 
@@ -43,6 +48,9 @@ export class TableLoad {
     let attempt = last
       ? await this.#reopen(last)
       : await this.#propose(1, await planParts(files, this.#parts));
+    const { number, lackingRows } = attempt;
+    if (lackingRows)
+      await ledger.removals.record(this.#series, `load-${this.#series.number}-${number}`, lackingRows);
     for (let isForced = retry; attempt.batches.length > 0; isForced = false) {
       const errors = await this.#runJob(attempt, isForced);
       attempt = await this.#propose(attempt.number + 1, await planNext(files, attempt, errors));
@@ -58,12 +66,12 @@ export class TableLoad {
     for (const refusal of last.refused)
       if (retry || (await hasChanged(files, refusal))) again.add(refusal.name);
     if (again.size === 0) return last;
-    const { batches, refused } = await planParts(
+    const { refused, ...plan } = await planParts(
       files,
       this.#parts.filter(({ name }) => again.has(name)),
     );
     const unchanged = last.refused.filter(({ name }) => !again.has(name));
-    return this.#propose(last.number + 1, { batches, refused: [...unchanged, ...refused] });
+    return this.#propose(last.number + 1, { ...plan, refused: [...unchanged, ...refused] });
   }
 
   #propose(number: number, plan: Plan): Promise<Attempt> {

@@ -18,6 +18,7 @@ export async function undoStream(parts: LoadParts, undo: Manifest): Promise<void
     const sql = `DELETE FROM ${table} WHERE stream = @stream`;
     await execute(parts.jobs, parts.address, { sql, parameters: { stream } });
   }
+  await parts.ledger.removals.forget(stream);
 }
 
 /** Says whether a loader had begun the series. */

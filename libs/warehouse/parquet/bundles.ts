@@ -1,20 +1,10 @@
 import { IMPORT_PREFIX } from "../../batches/names.ts";
 import { DAY_MS } from "../../events/time.ts";
 import { groupBy } from "../../tables/group-by.ts";
+import type { DataFile } from "./data-file.ts";
 import { digestOf } from "./statement.ts";
 
 const MIN_FULL_FILES = 16;
-
-export interface DataFile {
-  path: string;
-  name: string;
-  /** As in its name. */
-  stream: string;
-  /** The number of its manifest. */
-  load: number;
-  /** The start of the day that all its rows are in. */
-  dayMs: number;
-}
 
 /** Files of one table, stream and day that are rolled up together. */
 export interface Bundle extends Pick<DataFile, "stream" | "dayMs"> {
@@ -24,12 +14,15 @@ export interface Bundle extends Pick<DataFile, "stream" | "dayMs"> {
 }
 
 /**
- * A running stream adds a file at each flush. Its day is cut by the binary digits of their number, 100 into 64, 32 and
- * a rest of 4, so a new file leaves most bundles as they are, and a day has few. `files` are of one day, in order.
+ * An import's day is one bundle, and so is each rewritten file of a running stream. Where nothing merges the files that
+ * such a stream adds at each flush, they are cut by the binary digits of their number, 100 into 64, 32 and a rest of 4,
+ * so a new file leaves most bundles as they are, and a day has few. `files` are of one day, in order.
  */
 export function bundlesOf(files: readonly DataFile[]): Bundle[] {
   const bundles: Bundle[] = [];
-  for (const rest of groupBy(files, ({ stream }) => stream).values()) {
+  const keyOf = ({ stream, name, isRewritten }: DataFile) =>
+    isRewritten && !stream.startsWith(IMPORT_PREFIX) ? name : stream;
+  for (const rest of groupBy(files, keyOf).values()) {
     for (let first = rest[0]; first; first = rest[0]) {
       const { stream, dayMs } = first;
       const isLast = stream.startsWith(IMPORT_PREFIX) || rest.length < MIN_FULL_FILES;
@@ -43,7 +36,8 @@ export function bundlesOf(files: readonly DataFile[]): Bundle[] {
 
 /** Whether it is likely to outlast the next flush. */
 export function isSettled({ stream, dayMs, files }: Bundle, nowMs: number): boolean {
-  return stream.startsWith(IMPORT_PREFIX) || files.length >= MIN_FULL_FILES || dayMs + DAY_MS <= nowMs;
+  const isWhole = stream.startsWith(IMPORT_PREFIX) || files[0]?.isRewritten === true;
+  return isWhole || files.length >= MIN_FULL_FILES || dayMs + DAY_MS <= nowMs;
 }
 
 export function filesIn(bundles: readonly Bundle[]): DataFile[] {

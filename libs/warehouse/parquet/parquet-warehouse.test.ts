@@ -1,25 +1,19 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { closedAfterTest, scratchFolder } from "../../../test/support/folders.ts";
-import { FolderFiles } from "../../files/folder-files.ts";
+import { newParquet } from "../../../test/support/parquet.ts";
+import { upkeepContract } from "../upkeep.contract.ts";
 import { countOf, manifestOf, sampleRow, views, warehouseContract } from "../warehouse.contract.ts";
 import { rowsOf } from "../warehouse.ts";
-import { ParquetWarehouse } from "./parquet-warehouse.ts";
 
-function create(name = "it's [a] folder*") {
-  const root = scratchFolder();
-  const [folder, files] = [join(root, name), new FolderFiles(join(root, "files"))];
-  return { folder, files, open: () => closedAfterTest(new ParquetWarehouse(folder, files)) };
-}
-
-const run = async (sql: string, warehouse = create().open()) => rowsOf(await warehouse.query({ sql }));
+const run = async (sql: string, warehouse = newParquet().open()) => rowsOf(await warehouse.query({ sql }));
 
 describe("the Parquet warehouse", () => {
-  warehouseContract(create);
+  warehouseContract(newParquet);
+  upkeepContract(newParquet);
 
   test("puts each row into the folder of its day", async () => {
-    const { folder, files, open } = create();
+    const { folder, files, open } = newParquet();
     const midnightMs = Date.UTC(2026, 1, 1);
     await open().load(
       await manifestOf(files, "live", 1, views("live", 1, midnightMs - 1), views("live", 1, midnightMs)),
@@ -28,7 +22,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("a load that died before its receipt is invisible, and is finished by the next", async () => {
-    const { folder, files, open } = create();
+    const { folder, files, open } = newParquet();
     const warehouse = open();
     const manifest = await manifestOf(files, "live", 1, views("live", 100));
     await warehouse.load(manifest);
@@ -39,14 +33,14 @@ describe("the Parquet warehouse", () => {
   });
 
   test("gives up a query when it is asked to, and answers the next", async () => {
-    const warehouse = create().open();
+    const warehouse = newParquet().open();
     const sql = "SELECT max(hash(range)) FROM range(1000000000000)";
     await expect(warehouse.query({ sql, signal: AbortSignal.timeout(200) })).rejects.toThrow();
     expect(await run("SELECT 1 AS one", warehouse)).toEqual([{ one: 1 }]);
   });
 
   test("keeps a report's result until its files change, and never that of a user's query", async () => {
-    const { files, open } = create();
+    const { files, open } = newParquet();
     const warehouse = open();
     const sql = "SELECT count(*) AS n, random() AS chance FROM page_traffic";
     const report = async () => rowsOf(await warehouse.query({ sql, slices: [] }));
@@ -58,7 +52,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("runs a step once for the reports that share it, and keeps only a few", async () => {
-    const warehouse = create().open();
+    const warehouse = newParquet().open();
     const report = async (name, n) => {
       const steps = [{ name: "step", sql: "SELECT $n + random() AS chance" }];
       const sql = `SELECT chance FROM step WHERE $name = $name`;
@@ -71,7 +65,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("knows the repeated ids as files come and go", async () => {
-    const { files, open } = create();
+    const { files, open } = newParquet();
     const warehouse = open();
     const load = async (stream, ...ids) => {
       const events = ids.map((event_id) => ({ ...sampleRow("events", true, "stored"), stream, event_id }));
@@ -92,7 +86,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("refuses a part that is cut short, also at the end of a block", async () => {
-    const { files, open } = create();
+    const { files, open } = newParquet();
     const manifest = await manifestOf(files, "live", 1, views("live", 60_000));
     const { name } = manifest.parts[0];
     const bytes = await files.read(name);
@@ -105,7 +99,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("refuses another manifest under a number that it has loaded", async () => {
-    const { files, open } = create();
+    const { files, open } = newParquet();
     await open().load(await manifestOf(files, "live", 1, views("live", 1)));
     await expect(open().load(await manifestOf(files, "live", 1, views("live", 2)))).rejects.toThrow(
       "other --files",
@@ -113,7 +107,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("reads a file that lacks a newer column", async () => {
-    const { folder, files, open } = create("plain");
+    const { folder, files, open } = newParquet("plain");
     const warehouse = open();
     await warehouse.load(await manifestOf(files, "live", 1, views("live", 1)));
     const day = join(folder, "page_traffic", "date=2026-01-31");
@@ -149,7 +143,7 @@ describe("the Parquet warehouse", () => {
   });
 
   test("is set never to download an extension, and a query writes nothing", async () => {
-    const { folder, open } = create();
+    const { folder, open } = newParquet();
     const sql = `SELECT current_setting('autoinstall_known_extensions') AS installs,
       current_setting('custom_extension_repository') AS repository`;
     expect(await run(sql, open())).toEqual([

@@ -1,19 +1,32 @@
 import type { Manifest, Part } from "../../batches/manifest.ts";
-import { readPart } from "../../batches/parts.ts";
-import { allDone } from "../../files/all-done.ts";
-import { createFile } from "../../files/disk.ts";
 import type { Files } from "../../files/files.ts";
-import { TABLE_NAMES, type TableName } from "../../tables/tables.ts";
-import type { Query, Result, Rollup, RollUpOptions, Warehouse } from "../warehouse.ts";
-import { convert, type DayFile } from "./convert.ts";
+import { isExpiry, type Removal, type RemovedRows } from "../../tables/removal.ts";
+import type { Loaded } from "../loaded.ts";
+import type {
+  Inventory,
+  Query,
+  Result,
+  Rollup,
+  RollUpOptions,
+  UpkeepOptions,
+  Warehouse,
+} from "../warehouse.ts";
+import { Compactor } from "./compactor.ts";
 import { DUCKDB_DIALECT } from "./dialect.ts";
+import { erase } from "./erase.ts";
+import { expire } from "./expire.ts";
+import { inventoryOf } from "./inventory.ts";
 import { Layout } from "./layout.ts";
+import { deleteGarbage } from "./leftovers.ts";
+import { Load } from "./load.ts";
 import { Querier } from "./querier.ts";
+import { readAgainIfReplaced } from "./read-again.ts";
 import { RollupBuilder } from "./rollup-builder.ts";
 import { RollupFiles } from "./rollup-files.ts";
 import { Stage } from "./stage.ts";
+import { Workbench } from "./workbench.ts";
 
-/** Parquet files, a folder for each table and day, that any number of processes may load and read. */
+/** Parquet files, a folder for each table and day, that any number of processes may load, tend and read. */
 export class ParquetWarehouse implements Warehouse {
   readonly dialect = DUCKDB_DIALECT;
   readonly #layout: Layout;
@@ -22,41 +35,57 @@ export class ParquetWarehouse implements Warehouse {
   readonly #querier: Querier;
   readonly #rollupFiles: RollupFiles;
   readonly #builder: RollupBuilder;
+  readonly #compactor: Compactor;
 
   constructor(folder: string, files: Files) {
     this.#layout = new Layout(folder);
     this.#rollupFiles = new RollupFiles(folder);
     this.#querier = new Querier(this.#layout, this.#rollupFiles);
     this.#builder = new RollupBuilder(this.#layout, this.#rollupFiles);
+    this.#compactor = new Compactor(this.#layout, files);
     this.#files = files;
     this.#stage = new Stage(files, folder);
   }
 
   async load(manifest: Manifest): Promise<void> {
-    const layout = this.#layout;
-    if (!(await layout.hasReceipt(manifest))) {
-      await allDone(TABLE_NAMES.map((table) => this.#loadTable(manifest, table)));
-      await layout.writeReceipt(manifest);
-    }
-    if (!manifest.isUndo) return;
-    await layout.removeData(manifest.stream);
-    await this.#rollupFiles.removeOf(encodeURIComponent(manifest.stream));
+    await this.#layout.checkVersion();
+    return manifest.isUndo
+      ? this.#undo(manifest)
+      : new Load(this.#layout, this.#files, this.#stage, manifest).run();
   }
 
   stage(part: Part): void {
     this.#stage.add(part);
   }
 
-  async loaded(stream: string): Promise<Set<number>> {
-    return new Set((await this.#layout.receiptsOf(stream)).numbers);
+  async loaded(stream: string): Promise<Loaded> {
+    return (await this.#layout.receipts.of(encodeURIComponent(stream))).loaded;
   }
 
   query(query: Query): Promise<Result> {
-    return this.#querier.query(query);
+    return readAgainIfReplaced(this.#layout.turns, query.signal, () => this.#querier.query(query));
   }
 
   rollUp(rollups: readonly Rollup[], options: RollUpOptions): Promise<void> {
-    return this.#builder.run(rollups, options);
+    return readAgainIfReplaced(this.#layout.turns, options.signal, () => this.#builder.run(rollups, options));
+  }
+
+  compact(options: UpkeepOptions): Promise<void> {
+    return this.#compactor.run(options);
+  }
+
+  remove(removal: Removal, { signal }: UpkeepOptions): Promise<RemovedRows> {
+    return Workbench.for(signal, (bench) =>
+      isExpiry(removal)
+        ? expire(this.#layout, this.#rollupFiles, bench, removal)
+        : erase(this.#layout, this.#rollupFiles, bench, removal),
+    );
+  }
+
+  inventory(): Promise<Inventory> {
+    return Workbench.for(undefined, (bench) =>
+      readAgainIfReplaced(this.#layout.turns, undefined, () => inventoryOf(this.#layout, bench)),
+    );
   }
 
   async close(): Promise<void> {
@@ -64,25 +93,14 @@ export class ParquetWarehouse implements Warehouse {
     await this.#querier.close();
   }
 
-  async #loadTable(manifest: Manifest, table: TableName): Promise<void> {
-    const parts = manifest.parts.filter((part) => part.table === table);
-    // An import's parts are large, and each may have been staged. Those of a log are small, and share files.
-    const groups = manifest.imported ? parts.map((part) => [part]) : [parts];
-    let number = 0;
-    for (const group of groups) {
-      for await (const { date, bytes } of this.#dayFiles(table, group)) {
-        await createFile(this.#layout.dataPath(manifest, table, date, number++), bytes);
-      }
-    }
-  }
-
-  #dayFiles(table: TableName, parts: Part[]): AsyncGenerator<DayFile> {
-    const files = this.#files;
-    async function* read() {
-      for (const part of parts) yield await readPart(files, part);
-    }
-    return parts.length === 1 && parts[0] && this.#stage.has(parts[0])
-      ? this.#stage.take(parts[0])
-      : convert(table, read());
+  async #undo(manifest: Manifest): Promise<void> {
+    const { receipts, turns } = this.#layout;
+    if (!(await receipts.has(manifest))) await receipts.add(manifest);
+    // Whoever began before the receipt could still add a file of the stream.
+    await turns.end(["load", "clear", "merge", "remove"], manifest.stream);
+    const { days } = await this.#layout.snapshot();
+    for (const day of days) await deleteGarbage(day);
+    await this.#rollupFiles.keepOnlyOf(days);
+    await this.#rollupFiles.removeRepeats();
   }
 }

@@ -7,6 +7,7 @@ import type { RollupFiles } from "./rollup-files.ts";
 import { RollupWriter } from "./rollup-writer.ts";
 import { Shelf } from "./shelf.ts";
 import { digestOf } from "./statement.ts";
+import { Workbench } from "./workbench.ts";
 
 /** About 5,000 events, which are read as quickly as their rollups. */
 const MIN_BYTES = 200_000;
@@ -38,13 +39,13 @@ export class RollupBuilder {
     const shelf = new Shelf(this.#files, await this.#files.list());
     if (stateOf(shelf.paths.keys()) === this.#doneAt) return;
 
-    const wanted = [];
+    const wanted: typeof settled = [];
     for (const one of settled) if (await isWorthIt(one.bundle, minBytes)) wanted.push(one);
     // The latest days are looked at first.
     wanted.sort((a, b) => b.bundle.dayMs - a.bundle.dayMs);
 
-    const writer = new RollupWriter(this.#files, shelf, signal);
-    try {
+    const stems = await Workbench.for(signal, async ({ read }) => {
+      const writer = new RollupWriter(this.#files, shelf, read);
       const ofEvents = (all: typeof settled) =>
         all.flatMap(({ table, bundle }) => (table === "events" ? bundle : []));
       for (const bundle of ofEvents(wanted)) await writer.rollUp([IDS], bundle, Repeats.NONE);
@@ -55,11 +56,10 @@ export class RollupBuilder {
           bundle,
           repeats,
         );
-    } finally {
-      await writer.close();
-    }
-    await this.#files.keepOnly(writer.stems, nowMs);
-    this.#doneAt = stateOf(writer.stems);
+      return writer.stems;
+    });
+    await this.#files.keepOnly(stems, nowMs);
+    this.#doneAt = stateOf(stems);
   }
 }
 

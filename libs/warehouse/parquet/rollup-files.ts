@@ -19,14 +19,9 @@ const REPEATS = "repeats.";
 export const REPEATS_STEM = `${REPEATS}${VERSION}.`;
 
 /** The start of a file's name, which stands for all that its rows depend on. `repeats` stands for the bundle's. */
-export function stemOf(rollup: Rollup, { id, stream, dayMs }: Bundle, repeats?: string): string {
-  const digest = digestOf(VERSION, rollup.table, rollup.sql("rows", DUCKDB_DIALECT), id, rollup.ids, repeats);
-  return `${rollup.name}.${new Date(dayMs).toISOString().slice(0, 10)}${tagOf(stream)}${digest}`;
-}
-
-/** Not the stream's own name, which may be as long as a file's can be. */
-function tagOf(stream: string): string {
-  return `.${digestOf(stream).slice(0, 12)}.`;
+export function stemOf(rollup: Rollup, { id, dayMs }: Bundle, repeats?: string): string {
+  const digest = digestOf(VERSION, rollup.table, rollup.sql("rows", DUCKDB_DIALECT), rollup.ids, repeats);
+  return `${rollup.name}.${new Date(dayMs).toISOString().slice(0, 10)}.${id}.${digest}`;
 }
 
 /** The folder of rollups, each named `STEM.CHECKSUM.parquet`. Any process may add to it, and anyone may delete from it. */
@@ -88,11 +83,19 @@ export class RollupFiles {
     }
   }
 
-  /** Removes whatever was made from the stream's rows. */
-  async removeOf(stream: string): Promise<void> {
-    const tag = tagOf(stream);
-    for (const name of await this.#names())
-      if (name.includes(tag) || name.includes(REPEATS)) await rm(join(this.#folder, name), { force: true });
+  /** Removes whatever was made from other files than those of these days, drafts too. The list of repeats stays. */
+  async keepOnlyOf(days: readonly { bundles: Bundle[] }[]): Promise<void> {
+    const ids = new Set(days.flatMap(({ bundles }) => bundles.map(({ id }) => id)));
+    await this.#removeEach((name) => !name.includes(REPEATS) && !name.split(".").some((id) => ids.has(id)));
+  }
+
+  removeRepeats(): Promise<void> {
+    return this.#removeEach((name) => name.includes(REPEATS));
+  }
+
+  async #removeEach(isToGo: (name: string) => boolean): Promise<void> {
+    for (const name of (await this.#names()).filter(isToGo))
+      await rm(join(this.#folder, name), { force: true });
   }
 
   /** A folder that cannot be read is as good as none. */

@@ -1,35 +1,29 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import type { DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 import { IMPORT_PREFIX } from "../../batches/names.ts";
 import type { Rollup } from "../warehouse.ts";
 import type { Bundle } from "./bundles.ts";
 import { DUCKDB_DIALECT } from "./dialect.ts";
 import { duckdb } from "./duckdb-api.ts";
-import { openDuckDB, readerOf, type Read } from "./duckdb.ts";
+import type { Read } from "./duckdb.ts";
 import { listOfRepeats, Repeats } from "./repeats.ts";
 import { REPEATS_STEM, type RollupFiles } from "./rollup-files.ts";
 import { parquetAt, rowsIn } from "./rows-in.ts";
 import type { Shelf } from "./shelf.ts";
 import { digestOf } from "./statement.ts";
 
-/** It works beside the pipeline and the reports, and past this memory uses the disk. No file is read twice in a row. */
-const SETTINGS =
-  "SET threads = 1; SET memory_limit = '1GB'; SET GLOBAL parquet_metadata_cache = false; SET enable_external_file_cache = false";
-
-/** Writes the rollups that are not on the shelf, with a DuckDB of its own that gives its memory back at the end. */
+/** Writes the rollups that are not on the shelf. */
 export class RollupWriter {
   /** All that it was asked for. */
   readonly stems = new Set<string>();
   readonly #files: RollupFiles;
   readonly #shelf: Shelf;
   readonly #read: Read;
-  #opened: Promise<[DuckDBConnection, DuckDBInstance]> | undefined;
 
-  constructor(files: RollupFiles, shelf: Shelf, signal?: AbortSignal) {
+  constructor(files: RollupFiles, shelf: Shelf, read: Read) {
     this.#files = files;
     this.#shelf = shelf;
-    this.#read = async (sql) => readerOf((await (this.#opened ??= open()))[0], signal)(sql);
+    this.#read = read;
   }
 
   /** The rollups are all of the bundle's table. */
@@ -43,15 +37,15 @@ export class RollupWriter {
     if (!first) return;
     let rows = rowsIn(first.rollup.table, bundle.files);
     // A running stream's files are so small that opening them is most of the work, so that is done once.
-    if (missing.length > 1 && !bundle.stream.startsWith(IMPORT_PREFIX)) {
+    if (missing.length > 1 && bundle.files.length > 1 && !bundle.stream.startsWith(IMPORT_PREFIX)) {
       await this.#read(`CREATE OR REPLACE TABLE bundle AS ${rows}`);
       rows = "FROM bundle";
     }
     for (const { rollup, stem } of missing) {
       const sql = rollup.sql(`(${repeats.among(rows, rollup.ids, [bundle])})`, DUCKDB_DIALECT);
       const path = await this.#write(stem, `FROM (${sql}) ${rollup.order ? `ORDER BY ${rollup.order}` : ""}`);
-      // An undo removes the data first, so either it finds this file, or this finds the data gone.
-      if (!existsSync(bundle.files[0]?.path ?? "")) await rm(path, { force: true });
+      // Whatever removes rows deletes their files first, so either it finds this file, or this finds the data gone.
+      if (!bundle.files.every((file) => existsSync(file.path))) await rm(path, { force: true });
     }
   }
 
@@ -64,10 +58,6 @@ export class RollupWriter {
     return Repeats.in(parquetAt([path]), this.#read);
   }
 
-  async close(): Promise<void> {
-    for (const part of (await this.#opened) ?? []) part.closeSync();
-  }
-
   async #write(stem: string, sql: string): Promise<string> {
     const path = await this.#files.add(stem, (draft) =>
       this.#read(`COPY (${sql}) TO ${duckdb.quotedString(draft)} (FORMAT parquet, COMPRESSION lz4_raw)`),
@@ -75,11 +65,4 @@ export class RollupWriter {
     this.#shelf.paths.set(stem, path);
     return path;
   }
-}
-
-async function open(): Promise<[DuckDBConnection, DuckDBInstance]> {
-  const instance = await openDuckDB();
-  const connection = await instance.connect();
-  await connection.run(SETTINGS);
-  return [connection, instance];
 }

@@ -1,6 +1,6 @@
 import type { Column } from "../../tables/columns.ts";
 import { TABLES, type TableName } from "../../tables/tables.ts";
-import type { DataFile } from "./bundles.ts";
+import type { DataFile } from "./data-file.ts";
 import { duckdbType, exactPath } from "./duckdb.ts";
 
 /** A query for the rows of these files. Every column has its place and type, also where an older file lacks it. */
