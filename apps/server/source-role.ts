@@ -19,11 +19,12 @@ export async function startSources(context: Context, shared: Shared): Promise<vo
   const stopping = new AbortController();
   const signal = AbortSignal.any([stopping.signal, failure.signal]);
   const now = () => context.clock.read().nowMs;
+  const steady = () => context.clock.read().steadyMs;
   const streams = new Set<string>();
 
   const start = (address: SourceAddress) => {
     const run = new SourceRun({
-      ...{ address: address.text, files, settings, signal, logger, health: loggedOnly, now },
+      ...{ address: address.text, files, settings, signal, logger, health: loggedOnly, now, steady },
       reading: parseSourceOptions(address.options),
       // Random, and kept: a line that is read again must give the same visitor, to meet the same gate.
       visitorSalt: shape.id,

@@ -16,7 +16,7 @@ const RETRY_MS = 1000;
 const WARN_AGAIN_MS = 10 * 60_000;
 const PAUSES_MS = { busy: 0, waiting: 20, caughtUp: 200 };
 
-export interface SourceRunParts {
+export interface SourceRunParts extends Pick<FeederParts, "now" | "steady"> {
   address: string;
   open: (parts: SourceParts) => Promise<Source>;
   files: Files;
@@ -26,7 +26,6 @@ export interface SourceRunParts {
   logger: Logger;
   health: Health;
   signal: AbortSignal;
-  now: () => number;
 }
 
 export interface Target extends Pick<FeederParts, "log" | "rules"> {
@@ -106,7 +105,7 @@ export class SourceRun {
   }
 
   async #feedForTurn({ log, rules, turn }: Target): Promise<void> {
-    const { files, signal, now } = this.#parts;
+    const { files, signal, now, steady } = this.#parts;
     const checkpoints = await Checkpoints.load(files, rules.stream);
     const intake = this.#intakeOf(rules.stream);
     const reached = { bookmarks: checkpoints.bookmarks, caughtUpAtMs: this.#reached?.caughtUpAtMs ?? 0 };
@@ -120,6 +119,7 @@ export class SourceRun {
         log,
         rules,
         now,
+        steady,
         elapsed: () => performance.now(),
       });
       for (let when = await turn(); when !== "another's" && !signal.aborted; when = await turn()) {
@@ -144,9 +144,10 @@ export class SourceRun {
     return work(source).finally(() => this.#asked(source.close()).catch(() => undefined));
   }
 
-  /** A source that does not answer must not hold up a stop. */
+  /** A source that does not answer shows as stuck, and must not hold up a stop. */
   #asked<Answer>(answer: Promise<Answer>): Promise<Answer> {
-    return unlessAborted(this.#parts.signal, answer);
+    const { health, address, signal } = this.#parts;
+    return health.timed(address, () => unlessAborted(signal, answer));
   }
 
   #intakeOf(stream: string): SourceIntake {

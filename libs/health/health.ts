@@ -26,15 +26,26 @@ export class Health {
   }
 
   /** Runs one round of a task and says whether it succeeded. A failure is logged once, not on every retry. */
-  async watch(task: string, round: () => Promise<unknown>, stallMs = DEFAULT_STALL_MS): Promise<boolean> {
-    this.#rounds.set(task, { startMs: this.#now(), stallMs });
+  async watch(task: string, round: () => Promise<unknown>, stallMs?: number): Promise<boolean> {
     try {
-      await round();
+      await this.timed(task, round, stallMs);
       this.succeeded(task);
       return true;
     } catch (error) {
       this.failed(task, error);
       return false;
+    }
+  }
+
+  /** The task is stuck while this takes too long. Its outcome is the caller's to report. */
+  async timed<Result>(
+    task: string,
+    work: () => Promise<Result>,
+    stallMs = DEFAULT_STALL_MS,
+  ): Promise<Result> {
+    this.#rounds.set(task, { startMs: this.#now(), stallMs });
+    try {
+      return await work();
     } finally {
       this.#rounds.delete(task);
     }
@@ -67,11 +78,11 @@ export class Health {
   }
 
   /** Names tasks only, because anyone may ask. The log has the causes. */
-  problems(): string[] {
+  problems(nameOf = (task: string) => task): string[] {
     const stalled = [...this.#rounds].filter(([, { startMs, stallMs }]) => this.#now() > startMs + stallMs);
     return [
-      ...Array.from(this.#failures.keys(), (task) => `${task} is failing`),
-      ...stalled.map(([task]) => `${task} is stuck`),
+      ...Array.from(this.#failures.keys(), (task) => `${nameOf(task)} is failing`),
+      ...stalled.map(([task]) => `${nameOf(task)} is stuck`),
     ];
   }
 }

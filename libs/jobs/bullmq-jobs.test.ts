@@ -1,5 +1,5 @@
 import { Redis } from "ioredis";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { closedAfterTest } from "../../test/support/folders.ts";
 import { describeWith, newNamespace, REDIS } from "../../test/support/services.ts";
 import { BullmqJobs } from "./bullmq-jobs.ts";
@@ -23,5 +23,20 @@ describeWith([REDIS], "BullMQ", () => {
     redis.disconnect();
     const runsAtLoss = runs;
     await expect.poll(() => runs).toBeGreaterThan(runsAtLoss + 3);
+  });
+
+  test("a job goes on after the wall clock was ahead and is set right", async () => {
+    const jobs = closedAfterTest(await open());
+    let runs = 0;
+    const trueNow = Date.now;
+    const clock = vi.spyOn(Date, "now").mockImplementation(() => trueNow() + 86_400_000);
+    try {
+      await jobs.every("work", 20, async () => runs++);
+      await expect.poll(() => runs).toBeGreaterThan(0);
+    } finally {
+      clock.mockRestore();
+    }
+    const runsAtJump = runs;
+    await expect.poll(() => runs).toBeGreaterThan(runsAtJump + 3);
   });
 });

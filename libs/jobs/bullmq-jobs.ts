@@ -40,14 +40,18 @@ export class BullmqJobs implements Jobs {
     worker.on("error", () => undefined);
 
     const schedule = () => queue.upsertJobScheduler(name, { every: intervalMs }, JOB_TEMPLATE);
-    // A Redis that lost data may have lost the schedule, or the one job that makes the next.
+    const mendSchedule = async () => {
+      // A clock that was set back leaves the next run far ahead, and scheduling again would keep its time.
+      const nextMs = (await queue.getJobScheduler(name))?.next ?? 0;
+      if (nextMs > Date.now() + 2 * intervalMs + SCHEDULE_CHECK_MS) await queue.removeJobScheduler(name);
+      // A Redis that lost data may have lost the schedule, or the one job that makes the next.
+      if ((await queue.getJobCountByTypes("delayed", "waiting")) === 0) await schedule();
+    };
     let isChecking = false;
     const checking = setInterval(() => {
       if (isChecking) return;
       isChecking = true;
-      void queue
-        .getJobCountByTypes("delayed", "waiting")
-        .then((next) => (next === 0 ? schedule() : undefined))
+      void mendSchedule()
         .catch(() => undefined)
         .finally(() => (isChecking = false));
     }, SCHEDULE_CHECK_MS);

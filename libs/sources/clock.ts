@@ -39,7 +39,7 @@ export class SourceClock {
       this.#believedAtMs = wallMs;
       this.#reach(Math.min(orderMs, wallMs));
     } else if (wasAhead && value && "timeMs" in value && wallMs - this.#believedAtMs > MAX_ONLY_AHEAD_MS) {
-      this.#reach(value.timeMs);
+      this.#reach(Math.min(value.timeMs, wallMs));
     }
   }
 

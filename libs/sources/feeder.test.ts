@@ -56,6 +56,7 @@ function world(
         log,
         rules,
         now,
+        steady: () => self.nowMs - self.jumpedMs,
         elapsed: () => self.nowMs - self.jumpedMs,
       });
     },
@@ -136,6 +137,20 @@ test("a jump of the wall clock is no silence, so events after it are not late", 
   lanes.a.push(view("10:01"));
   await run.catchUp(feeder);
   expect(run.rows().events).toMatchObject([{ is_late: false }, { is_late: false }]);
+});
+
+test("a writer that shares a wall clock which is set ahead, and then right, makes nothing late", async () => {
+  const lanes = { a: [view("1 10:00")] };
+  const run = world(lanes);
+  const feeder = await run.feeder();
+  await run.catchUp(feeder);
+  run.nowMs += run.jumpedMs = 86_400_000;
+  lanes.a.push(view("2 10:00"));
+  await run.catchUp(feeder);
+  [run.nowMs, run.jumpedMs] = [at("1 10:01"), 0];
+  lanes.a.push(view("1 10:01"));
+  await run.catchUp(feeder);
+  expect(run.rows().events.map((row) => row.is_late)).toEqual([false, false, false]);
 });
 
 test("an event from the future is timed at its arrival, and makes nothing late", async () => {

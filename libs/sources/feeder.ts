@@ -20,6 +20,8 @@ export interface FeederParts {
   log: Pick<Log, "partitions" | "append">;
   rules: Rules;
   now: () => number;
+  /** What the source's clock may reach: the wall clock, unless that has just jumped ahead. */
+  steady: () => number;
   /** A clock that nobody can set, so that a jump of the wall clock is not taken for silence. */
   elapsed: () => number;
 }
@@ -42,12 +44,12 @@ export class Feeder {
 
   constructor(parts: FeederParts) {
     this.#parts = parts;
-    this.#clock = new SourceClock(parts.checkpoints.clock, parts.now());
+    this.#clock = new SourceClock(parts.checkpoints.clock, parts.steady());
     this.#outbox = new Outbox(parts.log, parts.rules);
   }
 
   async step(): Promise<Step> {
-    const { source, checkpoints, now } = this.#parts;
+    const { source, checkpoints, now, steady } = this.#parts;
     // The last reader may have died between its checkpoint and this.
     if (!this.#saved) await this.#announce();
     const startedAtMs = Math.round(this.#parts.elapsed());
@@ -59,7 +61,7 @@ export class Feeder {
 
     const items = this.#merge.take(MAX_ITEMS_PER_STEP, poll.holdAfterMs);
     const isCaughtUp = this.#merge.isCaughtUp && poll.holdAfterMs === undefined;
-    const wallMs = now();
+    const wallMs = steady();
     const reasons = new Set<string>();
     for (const item of items) {
       if (item.value && "reason" in item.value) reasons.add(item.value.reason);
@@ -85,9 +87,9 @@ export class Feeder {
   }
 
   async #announce(): Promise<void> {
-    const { checkpoints, now } = this.#parts;
+    const { checkpoints, now, steady } = this.#parts;
     if (checkpoints.number > 0)
-      await this.#outbox.send(checkpoints.number, this.#clock.at(now()), checkpoints.settled);
+      await this.#outbox.send(checkpoints.number, this.#clock.at(steady()), checkpoints.settled);
     this.#saved = { atMs: now(), horizonMs: this.#outbox.horizonMs };
   }
 

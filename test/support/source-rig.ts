@@ -58,7 +58,16 @@ export async function sourceRig(address: string, flags = {}) {
       if (!feeder) {
         const checkpoints = await Checkpoints.load(files, RULES.stream);
         const source = await open(new Map(checkpoints.bookmarks));
-        feeder = new Feeder({ source, checkpoints, intake, log, rules: RULES, now, elapsed: now });
+        feeder = new Feeder({
+          source,
+          checkpoints,
+          intake,
+          log,
+          rules: RULES,
+          now,
+          steady: now,
+          elapsed: now,
+        });
       }
       return feeder.step().catch((error) => (rig.crash(), Promise.reject(error)));
     },
