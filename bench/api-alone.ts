@@ -8,7 +8,7 @@ import { readSettings } from "../libs/settings/settings.ts";
 
 await Closers.during(async (closers) => {
   const context = await openContext(readSettings({ data: process.argv[2] }, {}), closers);
-  const app = await startApi(context, { adminToken: "bench", problems: () => [] });
+  const app = await startApi(context, { adminToken: "bench", problems: () => [], warnings: () => [] });
   closers.add(() => closeHttp(app));
   console.log(`listening on ${await listen(app, "127.0.0.1", 0)}`);
   await once(process, "SIGTERM");

@@ -5,7 +5,7 @@ import { sample } from "../../libs/metrics/sample.ts";
 import type { ReportParts } from "../../libs/reports/reports.ts";
 import { adminCheck, requireAdmin } from "./admin-token.ts";
 import { collectRoutes, type CollectParts } from "./collect.ts";
-import { buildHttp, type HttpParts } from "./http.ts";
+import { buildHttp, excuseSlowAnswer, type HttpParts } from "./http.ts";
 import { liveRoutes, type LiveParts } from "./live-routes.ts";
 import { metricsRoute } from "./metrics-route.ts";
 import { modelRoutes, type ModelParts } from "./model-routes.ts";
@@ -36,6 +36,7 @@ export async function buildApi(parts: ApiParts): Promise<FastifyInstance> {
   await app.register((scope) => Promise.resolve().then(() => collectRoutes(scope, parts, isAdmin)));
   await app.register((scope, _options, done) => {
     scope.addHook("onRequest", requireAdmin(isAdmin));
+    scope.addHook("onRequest", excuseSlowAnswer);
     reportRoutes(scope, parts.reports);
     liveRoutes(scope, parts);
     modelRoutes(scope, parts);

@@ -1,28 +1,45 @@
 import type { AddressInfo } from "node:net";
-import Fastify, { type FastifyError, type FastifyInstance } from "fastify";
+import Fastify, { type FastifyError, type FastifyInstance, type onRequestHookHandler } from "fastify";
 import { hasCode, UsageError } from "../../libs/errors/errors.ts";
 import type { Logger } from "../../libs/health/logger.ts";
 
-const REQUEST_TIMEOUT_MS = 30_000;
+/** The time that a client has to send a whole request. */
+const PATIENCE_MS = 30_000;
 const CLOSE_GRACE_MS = 5000;
 
 export interface HttpParts {
   logger: Logger;
   /** What keeps this process from being ready. */
   problems: () => string[];
+  /** What is failing, and yet leaves it ready. */
+  warnings: () => string[];
   trustProxy?: string[];
+  patienceMs?: number;
 }
 
 /** What every role serves: health checks, and errors as JSON. */
-export function buildHttp({ logger, problems, trustProxy }: HttpParts): FastifyInstance {
+export function buildHttp(parts: HttpParts): FastifyInstance {
+  const { logger, trustProxy, patienceMs = PATIENCE_MS } = parts;
   // Fastify's own log stays off, because it would hold visitors' addresses.
-  const app = Fastify({ trustProxy, requestTimeout: REQUEST_TIMEOUT_MS, return503OnClosing: false });
+  const app = Fastify({
+    trustProxy,
+    return503OnClosing: false,
+    requestTimeout: patienceMs,
+    // Node swaps the two if that for the headers, a minute by default, is the longer.
+    http: { headersTimeout: patienceMs, connectionsCheckingInterval: Math.ceil(patienceMs / 6) },
+    // For a connection on which nothing moves, as when its answer is not read.
+    connectionTimeout: 2 * patienceMs,
+  });
 
   app.get("/healthz", () => ({ status: "ok" }));
   app.get("/readyz", (_request, reply) => {
-    const found = problems();
-    if (found.length === 0) return reply.send({ status: "ok" });
-    return reply.code(503).header("retry-after", "1").send({ status: "not ready", problems: found });
+    const [problems, warnings] = [parts.problems(), parts.warnings()];
+    const warned = warnings.length > 0 && { warnings };
+    if (problems.length === 0) return reply.send({ status: "ok", ...warned });
+    return reply
+      .code(503)
+      .header("retry-after", "1")
+      .send({ status: "not ready", problems, ...warned });
   });
   app.setNotFoundHandler((_request, reply) =>
     reply.code(404).send({ error: "There is nothing here. Events go to POST /api/webevents." }),
@@ -35,6 +52,12 @@ export function buildHttp({ logger, problems, trustProxy }: HttpParts): FastifyI
   });
   return app;
 }
+
+/** For routes whose answer may take long to make: the client is not to blame until it has begun. */
+export const excuseSlowAnswer: onRequestHookHandler = (_request, { raw }, done) => {
+  raw.on("timeout", () => raw.headersSent && raw.destroy());
+  done();
+};
 
 /** Gives the address to reach it at. */
 export async function listen(app: FastifyInstance, host: string, port: number): Promise<string> {

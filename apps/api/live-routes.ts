@@ -10,16 +10,17 @@ export interface LiveParts {
   workers: Workers;
   pipeline: PipelineStatus;
   problems: () => string[];
+  warnings: () => string[];
 }
 
-export function liveRoutes(app: FastifyInstance, { workers, pipeline, problems }: LiveParts): void {
+export function liveRoutes(app: FastifyInstance, { workers, pipeline, problems, warnings }: LiveParts): void {
   app.get("/api/live", async ({ query }) => mergeActivity(await workers.activity(parseQuery(query))));
   app.get("/api/live/buyers", async ({ query }) =>
     mergeLikelyBuyers(await workers.likelyBuyers(parseQuery(query))),
   );
   app.get("/api/pipeline", async (): Promise<PipelineAnswer> => {
     const { answers } = await workers.readings(null);
-    return { problems: problems(), ...(await pipeline.read(answers.flat())) };
+    return { problems: [...problems(), ...warnings()], ...(await pipeline.read(answers.flat())) };
   });
 }
 

@@ -65,12 +65,16 @@ function livePaths() {
 
 function servicePaths() {
   const ok = z.object({ status: z.literal("ok") });
+  const warnings = z.array(z.string()).optional();
   return {
     "/metrics": dataGet("metrics", "Metrics.", { 200: text("In Prometheus's text format.", "text/plain") }),
     "/healthz": publicGet("health", "Whether the process is alive.", { 200: json("It is.", ok) }),
     "/readyz": publicGet("readiness", "Whether it takes events and is making progress.", {
-      200: json("It is ready.", ok),
-      503: json("It is not.", z.object({ status: z.string(), problems: z.array(z.string()) })),
+      200: json(
+        "It is ready. `warnings` names what fails all the same, such as a source.",
+        ok.extend({ warnings }),
+      ),
+      503: json("It is not.", z.object({ status: z.string(), problems: z.array(z.string()), warnings })),
     }),
     "/t.js": publicGet("snippet", "The browser snippet.", { 200: text("The script.", "text/javascript") }),
     "/": publicGet("dashboard", "The dashboard.", { 200: text("It asks for the token.", "text/html") }),

@@ -16,7 +16,7 @@ import { DISK_TASK, LOG_TASK } from "../api/collect.ts";
 import { startUpkeep, UPKEEP_INTERVAL_MS, type Context } from "./context.ts";
 import { openStreamLog, stoppingOnReset, watchEnds } from "./stream-log.ts";
 
-export type ApiOptions = Pick<ApiParts, "adminToken" | "hasDemo" | "problems">;
+export type ApiOptions = Pick<ApiParts, "adminToken" | "hasDemo" | "problems" | "warnings">;
 
 export async function startApi(context: Context, options: ApiOptions): Promise<FastifyInstance> {
   const { settings, files, state, logger, health, loggedOnly, meter, closers, clock } = context;

@@ -6,6 +6,7 @@ import { Closers } from "../../libs/backends/closers.ts";
 import { answerScrapes } from "../../libs/metrics/threads.ts";
 import { openContext, untilStopped } from "./context.ts";
 import { startLoader } from "./loader-role.ts";
+import { readinessOf } from "./readiness.ts";
 import { REPORT_INTERVAL_MS, type ThreadData } from "./thread.ts";
 import { startWorker } from "./worker-role.ts";
 
@@ -22,7 +23,7 @@ await Closers.during(async (closers) => {
   if (hasLoader) await startLoader(context);
   await startWorker(context);
 
-  const report = () => port.postMessage(context.health.problems());
+  const report = () => port.postMessage(readinessOf(context));
   const reporting = setInterval(report, REPORT_INTERVAL_MS);
   report();
   await untilStopped(context, stopAsked).finally(() => clearInterval(reporting));

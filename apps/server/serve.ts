@@ -9,6 +9,7 @@ import { openContext, startUpkeep, untilStopped } from "./context.ts";
 import { keptAdminToken, lockDataFolder } from "./data-folder.ts";
 import { startLoader } from "./loader-role.ts";
 import { meterProcess } from "./process-metrics.ts";
+import { readinessOf } from "./readiness.ts";
 import { PipelineThread } from "./thread.ts";
 import { startWorkers } from "./worker-role.ts";
 
@@ -37,16 +38,14 @@ export function serve(
     await threads[0]?.started;
 
     let starting = [`${command} is starting`];
-    const problems = () => [
-      ...starting,
-      ...context.health.problems(),
-      ...threads.flatMap((thread) => thread.problems()),
-    ];
+    const ofThreads = () => [readinessOf(context), ...threads.map((thread) => thread.readiness())];
+    const problems = () => [...starting, ...ofThreads().flatMap((one) => one.problems)];
+    const warnings = () => [...new Set(ofThreads().flatMap((one) => one.warnings))];
     meterProcess(context, command, problems);
     const hasApi = command === "start" || command === "api";
     const app = hasApi
-      ? await startApi(context, { adminToken, hasDemo, problems })
-      : buildHttp({ logger: context.logger, problems });
+      ? await startApi(context, { adminToken, hasDemo, problems, warnings })
+      : buildHttp({ logger: context.logger, problems, warnings });
     if (!hasApi) metricsRoute(app, context.meter, adminCheck(adminToken));
     closers.add(() => closeHttp(app));
     // Before a worker joins its group, so that a port in use causes no rebalance.

@@ -3,6 +3,7 @@ import { MessageChannel, Worker, type MessagePort } from "node:worker_threads";
 import type { Meter } from "../../libs/metrics/meter.ts";
 import { scrapeThread } from "../../libs/metrics/threads.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
+import type { Readiness } from "./readiness.ts";
 
 export const REPORT_INTERVAL_MS = 1000;
 const MAX_SILENCE_MS = 60_000;
@@ -21,7 +22,8 @@ export class PipelineThread {
   readonly ended: Promise<unknown>;
   readonly started: Promise<unknown>;
   readonly #thread: Worker;
-  #report = { problems: ["worker is starting"], atMs: performance.now() };
+  #readiness: Readiness = { problems: ["worker is starting"], warnings: [] };
+  #reportedAtMs = performance.now();
 
   constructor(data: Omit<ThreadData, "scrapes">, meter: Meter) {
     const { port1, port2: scrapes } = new MessageChannel();
@@ -31,18 +33,16 @@ export class PipelineThread {
       transferList: [scrapes],
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
-    this.#thread.on(
-      "message",
-      (problems: string[]) => (this.#report = { problems, atMs: performance.now() }),
-    );
+    this.#thread.on("message", (readiness: Readiness) => {
+      [this.#readiness, this.#reportedAtMs] = [readiness, performance.now()];
+    });
     this.ended = once(this.#thread, "exit");
     this.started = Promise.race([once(this.#thread, "message"), this.ended]);
   }
 
-  problems(): string[] {
-    return performance.now() - this.#report.atMs > MAX_SILENCE_MS
-      ? ["worker is stuck"]
-      : this.#report.problems;
+  readiness(): Readiness {
+    const isSilent = performance.now() - this.#reportedAtMs > MAX_SILENCE_MS;
+    return isSilent ? { problems: ["worker is stuck"], warnings: [] } : this.#readiness;
   }
 
   askToStop(): void {

@@ -53,7 +53,8 @@ describeWith([KAFKA, OPENSEARCH], "start with sinks", () => {
     expect(streamsOf(tables)).toEqual(["dir", "import", "live"]);
     await expect.poll(() => inTopics(namespace)).toEqual(tables);
     await expect.poll(() => server.output.stderr).toContain("503");
-    expect((await fetch(`${server.url}/readyz`)).status).toBe(200);
+    const readiness = async () => (await fetch(`${server.url}/readyz`)).json();
+    await expect.poll(readiness).toEqual({ status: "ok", warnings: ["a sink is failing"] });
     expect((await indexed(namespace)).events).toHaveLength(5);
 
     proxy.fault = undefined;

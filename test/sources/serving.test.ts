@@ -45,13 +45,15 @@ test("each source has its own options and stream, keeps it under another address
 
   const server = await start("a");
   await expect.poll(() => server.output.stderr).toContain("There is no folder");
-  expect((await fetch(`${server.url}/readyz`)).status).toBe(200);
+  const readiness = async () => (await fetch(`${server.url}/readyz`)).json();
+  await expect.poll(readiness).toEqual({ status: "ok", warnings: ["a source is failing"] });
   land(
     "b",
     "2.csv",
     "who,page,time\nbo,/2,2020-01-01 10:00\n,/nobody,2020-01-01 10:00\n,/nobody,2020-01-01 10:00\n",
   );
   await expect.poll(events).toHaveLength(2);
+  await expect.poll(readiness).toEqual({ status: "ok" });
   const { code, stderr } = await server.stop();
   expect(code).toBe(0);
   expect(stderr.match(/"source":"dir:b","reason":"[^"]*userId/g)).toHaveLength(1);

@@ -85,6 +85,7 @@ export async function rig(settings = {}) {
       },
       ...{
         problems: () => health.problems(),
+        warnings: () => [],
         models,
         workers: await askWorkers(asking),
         pipeline: new PipelineStatus(files, warehouse),
