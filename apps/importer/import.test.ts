@@ -100,6 +100,11 @@ describe("a folder", () => {
     });
   });
 
+  test("may hold a file that is still being written", async () => {
+    const { counts } = await dryRun({ "a.json": joined(1), "b.json.tmp": `${joined(2)}{"us` });
+    expect(counts).toMatchObject({ read: 1, accepted: 1 });
+  });
+
   test("may hold a file beside a longer copy of it", async () => {
     expect((await dryRun({ a: log(2), b: log(3) })).counts).toMatchObject({ accepted: 3, duplicates: 2 });
   });

@@ -9,6 +9,7 @@ import { ScratchFile } from "../../libs/files/scratch-file.ts";
 import type { ReadOptions } from "../../libs/readers/decoder.ts";
 import type { InputRecord } from "../../libs/readers/record.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
+import { isUnfinished } from "../../libs/sources/data-names.ts";
 import { chunksOf } from "./chunks.ts";
 import { contentOf } from "./content.ts";
 import { spool, spoolMessages } from "./spool.ts";
@@ -31,6 +32,7 @@ export async function openSources(
   settings: Settings,
   scratchFolder: string,
   closers: Closers,
+  onUnfinished: (path: string) => void = () => undefined,
 ): Promise<Source[]> {
   const scratch = closers.own(new ScratchFile(scratchFolder));
   const sources: Source[] = [];
@@ -40,8 +42,10 @@ export async function openSources(
       throw hasCode(error, "ENOENT", "ENOTDIR") ? new Error(`There is no file ${name}.`) : error;
     });
     if (stats.isDirectory()) {
-      for (const entry of (await entriesOf(name)).map((found) => found.name).sort())
-        if (!LEFT_BY_WINDOWS.test(entry)) await add(join(name, entry));
+      for (const entry of (await entriesOf(name)).map((found) => found.name).sort()) {
+        if (isUnfinished(entry)) onUnfinished(join(name, entry));
+        else if (!LEFT_BY_WINDOWS.test(entry)) await add(join(name, entry));
+      }
     } else {
       sources.push(
         stats.isFile()

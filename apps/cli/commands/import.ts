@@ -41,7 +41,7 @@ export function importCommand(names: string[], flags: ImportCommandFlags, settin
     const bar = new ProgressBar();
     // A dry run leaves no trace, not even a new data folder.
     const scratchFolder = options.dryRun && !existsSync(settings.data) ? tmpdir() : settings.data;
-    const sources = await openSources(names, settings, scratchFolder, closers);
+    const sources = await openSources(names, settings, scratchFolder, closers, noteUnfinished);
     const parts = {
       files,
       warehouse,
@@ -59,6 +59,10 @@ export function importCommand(names: string[], flags: ImportCommandFlags, settin
     await printResult(result, flags);
     if (!options.dryRun) await deliverToSinks(settings, files);
   });
+}
+
+function noteUnfinished(path: string): void {
+  note(`${path} is left out, as its name says that it is still being written. Name it to import it.`);
 }
 
 async function printResult(
