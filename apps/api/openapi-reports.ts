@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { MODEL_ABOUT, MODEL_REPORT } from "../../libs/reports/model.ts";
+import type { Report } from "../../libs/reports/report.ts";
 import { REPORTS } from "../../libs/reports/reports.ts";
 import { optionsOf, requestSchema } from "../../libs/reports/request.ts";
-import type { Report } from "../../libs/reports/scope.ts";
 import { dataGet, failure, json, text } from "./openapi-parts.ts";
 import { formatQuery } from "./report-format.ts";
 

@@ -3,7 +3,7 @@ import { countText } from "../../libs/output/count-text.ts";
 import { escapeControls } from "../../libs/output/escape-controls.ts";
 import { groupBy } from "../../libs/tables/group-by.ts";
 import type { Reason, SeenFile } from "../importer/findings.ts";
-import type { ImportResult } from "../importer/import.ts";
+import type { ImportResult } from "../importer/result.ts";
 
 const SHOWN_REASONS = 5;
 const SHOWN_LAYOUTS = 10;

@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, parseTime } from "../../libs/events/time.ts";
+import { DAY_MS, HOUR_MS, LATEST_MS, parseTime } from "../../libs/events/time.ts";
 import type { Params } from "./address.ts";
 import { grainOf, type Calendar, type Grain } from "./calendar.ts";
 
@@ -13,7 +13,7 @@ export const RANGES = {
   custom: "Custom",
 };
 
-export type RangeName = keyof typeof RANGES;
+type RangeName = keyof typeof RANGES;
 
 export interface Span {
   fromMs: number;
@@ -55,7 +55,7 @@ function nameOf(asked: string | undefined, usual: RangeName): RangeName {
 /** Both days are in it, in whichever order they were given. */
 function customOf({ from = "", to = "" }: Params, calendar: Calendar): Span | undefined {
   const timesMs = [from, to].map((date) => parseTime(date, calendar.instantOf));
-  if (!timesMs.every((timeMs) => timeMs > 0 && timeMs < Date.UTC(2200, 0))) return undefined;
+  if (!timesMs.every((timeMs) => timeMs > 0 && timeMs < LATEST_MS)) return undefined;
   return {
     fromMs: calendar.startOf("day", Math.min(...timesMs)),
     toMs: calendar.startOf("day", Math.max(...timesMs), 1),

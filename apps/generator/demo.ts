@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { openFiles, openWarehouse } from "../../libs/backends/backends.ts";
 import { Closers } from "../../libs/backends/closers.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
-import { readHistory } from "../importer/history.ts";
+import { loadInterrupted, readHistory } from "../importer/history.ts";
 import { runImport } from "../importer/import.ts";
 import { parseImportOptions } from "../importer/options.ts";
 import { openSources } from "../importer/sources.ts";
@@ -50,8 +50,7 @@ function ensureHistory(durationMs: number, endMs: number, parts: DemoParts): Pro
     const warehouse = closers.own(await openWarehouse(settings, files));
     const earlier = (await readHistory(files)).imports.find(({ imported }) => imported.site === SITE);
     if (earlier) {
-      // A start may have been killed between the manifest and its load.
-      if (!(await warehouse.loaded(earlier.stream)).has(earlier.number)) await warehouse.load(earlier);
+      await loadInterrupted([earlier], warehouse);
       return;
     }
 

@@ -3,6 +3,7 @@ import { listManifests, requireManifest, type Imported, type Manifest } from "..
 import { IMPORT_PREFIX } from "../../libs/batches/names.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { shortDigestOf } from "../../libs/sources/digest.ts";
+import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
 import type { HashedSource } from "./hashing.ts";
 
 /** An import's stream has the manifest with its rows, and perhaps a second that takes them back. */
@@ -42,4 +43,15 @@ export function newImportId(
     const id = IMPORT_PREFIX + shortDigestOf(JSON.stringify([content, site, generation]));
     if (!history.usedIds.has(id)) return id;
   }
+}
+
+/** Finishes the imports that were cut short between their manifest and their load, and gives them. */
+export async function loadInterrupted(earlier: PastImport[], warehouse: Warehouse): Promise<PastImport[]> {
+  const resumed: PastImport[] = [];
+  for (const past of earlier) {
+    if ((await warehouse.loaded(past.stream)).has(past.number)) continue;
+    await warehouse.load(past);
+    resumed.push(past);
+  }
+  return resumed;
 }

@@ -1,48 +1,16 @@
 import { randomUUID } from "node:crypto";
-import {
-  publishManifest,
-  type ImportCounts,
-  type Imported,
-  type ImportedContent,
-} from "../../libs/batches/manifest.ts";
+import { publishManifest, type ImportedContent } from "../../libs/batches/manifest.ts";
 import { ScratchFile } from "../../libs/files/scratch-file.ts";
-import type { Warehouse } from "../../libs/warehouse/warehouse.ts";
+import { alreadyImported, isForSite, overlaps, refuseConflict } from "./conflicts.ts";
 import { DiskSort } from "./disk-sort.ts";
-import type { Findings } from "./findings.ts";
-import { hashSources, type HashedSource } from "./hashing.ts";
-import { newImportId, readHistory, ROWS_MANIFEST, type PastImport } from "./history.ts";
+import { hashSources } from "./hashing.ts";
+import { loadInterrupted, newImportId, readHistory, ROWS_MANIFEST, type PastImport } from "./history.ts";
 import { ImportRun, type ImportParts } from "./import-run.ts";
 import type { ImportOptions } from "./options.ts";
 import { AS_READ, MemorySort, TooDisordered, type Ordering } from "./ordering.ts";
-import { changesLastEvent, ContentIndex } from "./overlap.ts";
 import { removePartsOf } from "./remove-parts.ts";
+import { NothingUsable, type ImportResult } from "./result.ts";
 import type { Source } from "./sources.ts";
-
-export interface ImportResult extends Findings {
-  id: string;
-  counts: ImportCounts;
-}
-
-export class NothingUsable extends Error {
-  readonly result: ImportResult;
-
-  constructor(result: ImportResult) {
-    super(`Nothing was imported: ${whyNothing(result)}.`);
-    this.result = result;
-  }
-}
-
-function whyNothing({ rejected, skipped, files, counts }: ImportResult): string {
-  const [commonest] = [...rejected, ...skipped];
-  if (!commonest) {
-    const [only, other] = files;
-    if (!only || other) return `none of the ${files.length} files holds a record`;
-    return `${only.name} ${only.shape === "empty" ? "is empty" : "holds no record"}`;
-  }
-  const { reason, count, places } = commonest;
-  const why = rejected.length > 0 ? reason : `no line is a pageview; ${reason}`;
-  return `${why}, in ${count} of ${counts.read} records, first at ${places[0] ?? ""}`;
-}
 
 /** Nothing of an import is visible before its one manifest exists, and all of it once that is loaded. */
 export async function runImport(
@@ -125,48 +93,8 @@ async function inOrder(
   return run(new DiskSort(scratch)).finally(() => scratch.close());
 }
 
-function isForSite(past: Imported, site: string | undefined): boolean {
-  return past.site === site || (past.sites.length === 1 && past.sites[0] === site);
-}
-
 function contentsOf(imports: readonly PastImport[]): ImportedContent[] {
   return imports.flatMap((past) => past.imported.contents);
-}
-
-function overlaps(past: PastImport, sources: readonly HashedSource[]): boolean {
-  const index = new ContentIndex(past.imported.contents);
-  return sources.some((source) => index.overlapping(source).length > 0);
-}
-
-function refuseConflict(
-  { stream, imported }: PastImport,
-  sources: HashedSource[],
-  { shaping }: ImportOptions,
-): void {
-  const differing = Object.keys(shaping).filter((flag) => shaping[flag] !== (imported.options[flag] ?? ""));
-  if (differing.length > 0) throw alreadyImported(stream, `with other options (${differing.join(", ")})`);
-  const index = new ContentIndex(imported.contents);
-  const grown = sources.find((source) =>
-    index.overlapping(source).some((content) => changesLastEvent(source, content)),
-  );
-  if (grown) throw alreadyImported(stream, `while a line of ${grown.name} was half written`);
-}
-
-function alreadyImported(id: string, how: string): Error {
-  return new Error(
-    `This content was already imported ${how}. To replace it, first run: tidemark import --undo ${id}`,
-  );
-}
-
-/** Finishes the imports that were cut short between their manifest and their load, and gives them. */
-async function loadInterrupted(earlier: PastImport[], warehouse: Warehouse): Promise<PastImport[]> {
-  const resumed: PastImport[] = [];
-  for (const past of earlier) {
-    if ((await warehouse.loaded(past.stream)).has(past.number)) continue;
-    await warehouse.load(past);
-    resumed.push(past);
-  }
-  return resumed;
 }
 
 function nothingNew(result: ImportResult, earlier: PastImport[], resumed: PastImport[]): ImportResult {

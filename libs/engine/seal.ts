@@ -4,7 +4,7 @@ import { PageCounts, type PageTally } from "./page-counts.ts";
 import { Sketch } from "./sketch.ts";
 import { addTo, type Tally } from "./tally.ts";
 
-export const OTHER = "(other)";
+const OTHER = "(other)";
 
 export interface WindowLimits {
   maxSites: number;

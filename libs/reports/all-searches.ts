@@ -1,6 +1,7 @@
 import { MAX_SESSION_MS } from "../engine/session.ts";
 import { EVENT_FILTERS, ownFilters } from "./filters.ts";
-import type { Range, Scope } from "./scope.ts";
+import type { Range } from "./range.ts";
+import type { Scope } from "./scope.ts";
 import { mergedProducts, mergedSearches, PRODUCTS, SEARCH, SEARCHES } from "./search-pieces.ts";
 
 /** The events that can belong to a search in the range: a purchase may follow at any time. */

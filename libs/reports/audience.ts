@@ -1,6 +1,7 @@
 import { unfilteredEvents } from "./counted-events.ts";
 import { FILTERS, hasFilter } from "./filters.ts";
-import { countIf, IS_SESSION_EVENT, type Report } from "./scope.ts";
+import type { Report } from "./report.ts";
+import { countIf, IS_SESSION_EVENT } from "./sql.ts";
 import { refusePeriod } from "./ungrouped.ts";
 
 export const audience: Report = {

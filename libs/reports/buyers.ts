@@ -1,8 +1,8 @@
-import { groupBy } from "../tables/group-by.ts";
 import { PURCHASES_AND_LATE } from "./digests.ts";
 import { FILTERS } from "./filters.ts";
+import { groupsOf, type Report } from "./report.ts";
 import { revenueOf } from "./revenue.ts";
-import { clause, type Report } from "./scope.ts";
+import { clause, nullsLast } from "./sql.ts";
 
 const BUYER = "visitor_site, has_account, buyer";
 /** Sums in different currencies cannot be added, so a buyer ranks by the largest. */
@@ -35,12 +35,11 @@ export const buyers: Report = {
       )
       SELECT *, CASE WHEN has_account THEN buyer END AS account_id FROM totals WHERE TRUE
       QUALIFY DENSE_RANK() OVER (${clause("PARTITION BY", keys)} ORDER BY ${ORDER}) <= ${scope.rankLimit}
-      ORDER BY ${keys.map((key) => `${key} NULLS LAST, `).join("")} ${ORDER}, currency NULLS LAST`;
+      ${clause("ORDER BY", [...nullsLast(keys), ORDER, "currency NULLS LAST"])}`;
   },
 
   finish(rows, { keys }) {
     const identity = [...keys, "visitor_site", "has_account", "buyer"];
-    const groups = groupBy(rows, (row) => JSON.stringify(identity.map((name) => row[name])));
-    return Array.from(groups.values(), (group) => ({ ...group[0], ...revenueOf(group) }));
+    return groupsOf(rows, identity).map((group) => ({ ...group[0], ...revenueOf(group) }));
   },
 };

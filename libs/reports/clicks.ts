@@ -1,7 +1,9 @@
 import { UsageError } from "../errors/errors.ts";
 import { allTransitions, TRANSITION_FILTERS } from "./all-transitions.ts";
 import { FILTERS } from "./filters.ts";
-import { clause, ratio, type Report, type Scope } from "./scope.ts";
+import type { Report } from "./report.ts";
+import type { Scope } from "./scope.ts";
+import { clause, ratio } from "./sql.ts";
 
 const dimensions = ["site", "stream", "kind"] as const;
 const ORDER = "clicks DESC, page";

@@ -1,10 +1,10 @@
 import { UsageError } from "../errors/errors.ts";
-import { groupBy } from "../tables/group-by.ts";
 import { allSearches } from "./all-searches.ts";
 import { intervalOfDifference, ratioOf, type RatioSums } from "./ratio-interval.ts";
-import { clause, countIf, type ReportRow, type Scope } from "./scope.ts";
+import { groupsOf, type ReportRow } from "./report.ts";
+import type { Scope } from "./scope.ts";
 import { SEARCH_OUTCOMES } from "./search-metrics.ts";
-import { flag } from "./sql.ts";
+import { clause, countIf, flag, nullsLast } from "./sql.ts";
 
 /** Each is a ratio of sums, to which one search adds `y` above and `x` below. `good` is the sign of an improvement. */
 const METRICS = {
@@ -37,15 +37,11 @@ export const comparison = {
       SELECT ${scope.keyList} version, COUNT(*) AS searches, ${sums.join(",")}
       FROM keyed WHERE version IN (${versions.join(", ")})
       GROUP BY ${scope.keyList} version
-      ${clause(
-        "ORDER BY",
-        scope.keys.map((key) => `${key} NULLS LAST`),
-      )}`;
+      ${clause("ORDER BY", nullsLast(scope.keys))}`;
   },
 
   finish(rows: ReportRow[], { keys, request: { compare = [], limit } }: Scope): ReportRow[] {
-    const groups = groupBy(rows, (row) => JSON.stringify(keys.map((name) => row[name])));
-    return [...groups.values()]
+    return groupsOf(rows, keys)
       .flatMap((group) => {
         const [baseline, candidate] = compare.map((version) => group.find((row) => row.version === version));
         return Object.entries(METRICS).map(([metric, { good }]) => ({

@@ -1,7 +1,8 @@
 import { searchRange } from "./all-searches.ts";
 import { FILTERS } from "./filters.ts";
+import type { Report } from "./report.ts";
 import { SEARCH_DIMENSIONS } from "./request.ts";
-import { countIf, IS_SESSION_EVENT, type Report } from "./scope.ts";
+import { countIf, IS_SESSION_EVENT } from "./sql.ts";
 
 export const events: Report = {
   about: "Events of each type, and the searches among them that found nothing.",

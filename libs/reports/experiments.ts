@@ -7,9 +7,10 @@ import { unfilteredEvents } from "./counted-events.ts";
 import { PURCHASES_AND_LATE } from "./digests.ts";
 import { exposures } from "./exposures.ts";
 import { FILTERS } from "./filters.ts";
+import { groupsOf, type Report, type ReportRow } from "./report.ts";
 import type { ReportRequest } from "./request.ts";
 import { NO_REVENUE, revenueOf } from "./revenue.ts";
-import { countIf, type Report, type ReportRow } from "./scope.ts";
+import { clause, countIf, nullsLast } from "./sql.ts";
 import { refusePeriod } from "./ungrouped.ts";
 
 export const experiments: Report = {
@@ -46,13 +47,12 @@ export const experiments: Report = {
         UNION ALL
         SELECT ${arm}, 0, 0, 0, currency, ${dialect.exactSum("amount")}
         FROM outcomes WHERE event_type = 'purchase' AND amount != 0 GROUP BY ${arm}, currency
-      ) ORDER BY ${[...keys, "experiment", "currency"].map((key) => `${key} NULLS LAST`).join(", ")}`;
+      ) ${clause("ORDER BY", nullsLast([...keys, "experiment", "currency"]))}`;
   },
 
   finish(rows, { keys, request }) {
     const variantsOf = variantsByExperiment(rows, request);
-    const groups = groupBy(rows, (row) => JSON.stringify([...keys, "experiment"].map((name) => row[name])));
-    return [...groups.values()]
+    return groupsOf(rows, [...keys, "experiment"])
       .flatMap((group) => armsOf(group, variantsOf.get(group[0]?.experiment as string) ?? [], request))
       .slice(0, request.limit);
   },

@@ -4,7 +4,8 @@ import { startedSessions } from "./all-sessions.ts";
 import { FILTERS } from "./filters.ts";
 import { sessionEvents } from "./open-events.ts";
 import { widened } from "./range.ts";
-import type { Report, Scope } from "./scope.ts";
+import type { Report } from "./report.ts";
+import type { Scope } from "./scope.ts";
 import { clause, countIf } from "./sql.ts";
 
 function stepsOf({ request: { steps } }: Scope): string[] {

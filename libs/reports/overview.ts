@@ -1,9 +1,9 @@
 import { startedSessions } from "./all-sessions.ts";
 import { ACTIVITY, PURCHASES_AND_LATE } from "./digests.ts";
 import { FILTERS } from "./filters.ts";
+import type { Report } from "./report.ts";
 import { NO_REVENUE } from "./revenue.ts";
-import type { Report } from "./scope.ts";
-import { clause, countIf } from "./sql.ts";
+import { clause, countIf, nullsLast } from "./sql.ts";
 import { counts, totalsOf } from "./totals.ts";
 
 export const overview: Report = {
@@ -42,10 +42,7 @@ export const overview: Report = {
         UNION ALL
         SELECT ${keyList} ${counts({})}, currency, ${dialect.exactSum("amount")} AS revenue
         FROM paid WHERE event_type = 'purchase' AND amount != 0 ${clause("GROUP BY", [...keys, "currency"])}
-      ) ${clause(
-        "ORDER BY",
-        [...keys, "currency"].map((key) => `${key} NULLS LAST`),
-      )}`;
+      ) ${clause("ORDER BY", nullsLast([...keys, "currency"]))}`;
   },
 
   finish: (rows, { keys, request }) => totalsOf(rows, keys).slice(0, request.limit),

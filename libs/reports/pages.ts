@@ -1,6 +1,6 @@
 import { HITS } from "./digests.ts";
 import { FILTERS } from "./filters.ts";
-import type { Report } from "./scope.ts";
+import type { Report } from "./report.ts";
 
 export const pages: Report = {
   about: "The most viewed pages, overall or in each group.",

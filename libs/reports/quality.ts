@@ -1,6 +1,6 @@
 import { UsageError } from "../errors/errors.ts";
 import { ARRIVALS, PURCHASES_AND_LATE, REJECTS } from "./digests.ts";
-import type { Report } from "./scope.ts";
+import type { Report } from "./report.ts";
 
 export const quality: Report = {
   about: "Late events, bots' events and rejected input, with the reasons.",

@@ -1,10 +1,10 @@
 import { allSearches } from "./all-searches.ts";
 import { EVENT_FILTERS } from "./filters.ts";
+import type { Report } from "./report.ts";
 import { SEARCH_DIMENSIONS } from "./request.ts";
-import { ratio, type Report } from "./scope.ts";
 import { SEARCH_METRICS, SEARCH_OUTCOMES, steady } from "./search-metrics.ts";
 import { discountOf, SEARCH } from "./search-pieces.ts";
-import { selectList } from "./sql.ts";
+import { ratio, selectList } from "./sql.ts";
 
 const LISTS = {
   all: { condition: "TRUE", order: "searches DESC, query" },

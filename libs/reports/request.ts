@@ -10,8 +10,8 @@ const PERIODS = ["minute", "window", "hour", "day"] as const;
 export const DIMENSIONS = ["site", "stream", "country", "browser", "os", "device"] as const;
 export const SEARCH_DIMENSIONS = [...DIMENSIONS, "page_type", "version"] as const;
 
-export type Period = (typeof PERIODS)[number];
-export type Dimension = (typeof SEARCH_DIMENSIONS)[number] | "rank" | "kind";
+type Period = (typeof PERIODS)[number];
+type Dimension = (typeof SEARCH_DIMENSIONS)[number] | "rank" | "kind";
 
 /** The same on the command line and in a query string. */
 export const requestSchema = z.strictObject({

@@ -1,4 +1,4 @@
-import type { ReportRow } from "./scope.ts";
+import type { ReportRow } from "./report.ts";
 
 /** For the parts of a union that know nothing of revenue. */
 export const NO_REVENUE = "CAST(NULL AS STRING) AS currency, NULL AS revenue";

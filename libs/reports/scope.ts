@@ -1,25 +1,12 @@
 import { TABLES, type TableName } from "../tables/tables.ts";
-import type { Dialect, Query, Slice, SteadyOffset, Value } from "../warehouse/warehouse.ts";
+import type { Dialect, Query, Slice, SteadyOffset } from "../warehouse/warehouse.ts";
 import { filteredEvents } from "./counted-events.ts";
 import type { Digest } from "./digest.ts";
 import type { Range } from "./range.ts";
-import type { Accepted, ReportRequest } from "./request.ts";
-import { clause } from "./sql.ts";
+import type { Report } from "./report.ts";
+import type { ReportRequest } from "./request.ts";
+import { clause, nullsLast } from "./sql.ts";
 import { steadyOffsets } from "./steady-offsets.ts";
-
-export type { Range };
-export { clause, countIf, IS_SESSION_EVENT, ratio } from "./sql.ts";
-
-export type ReportRow = Record<string, Value>;
-
-export interface Report extends Accepted {
-  about: string;
-  /** After the columns that `by` adds. */
-  columns: string[] | ((request: ReportRequest) => string[]);
-  sql(scope: Scope): string;
-  /** What is easier said here than in the SQL of every warehouse. */
-  finish?(rows: ReportRow[], scope: Scope): ReportRow[];
-}
 
 /** Rows in each group of a ranking. */
 const DEFAULT_LIMIT = 20;
@@ -165,7 +152,7 @@ export class Scope {
   /** Ends a query: sorts by the keys and then by `order`, and applies `limit` to the whole. */
   sorted(...order: string[]): string {
     const { limit } = this.request;
-    const columns = [...this.keys.map((key) => `${key} NULLS LAST`), ...order];
+    const columns = [...nullsLast(this.keys), ...order];
     return `${clause("ORDER BY", columns)} ${limit ? `LIMIT ${this.parameter("row_limit", limit)}` : ""}`;
   }
 
@@ -177,6 +164,6 @@ export class Scope {
     return `
       SELECT * FROM ${table} WHERE TRUE
       QUALIFY ROW_NUMBER() OVER (${clause("PARTITION BY", this.keys)} ORDER BY ${order}) <= ${limit}
-      ORDER BY ${this.keys.map((key) => `${key} NULLS LAST, `).join("")} ${order}`;
+      ${clause("ORDER BY", [...nullsLast(this.keys), order])}`;
   }
 }

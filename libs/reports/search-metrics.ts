@@ -1,4 +1,4 @@
-import { countIf, ratio } from "./scope.ts";
+import { countIf, ratio } from "./sql.ts";
 
 /** A sum of doubles differs in its last digits with the order of its terms, which a warehouse does not keep. */
 export function steady(value: string): string {

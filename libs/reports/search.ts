@@ -1,11 +1,12 @@
 import { allSearches } from "./all-searches.ts";
 import { comparison } from "./comparison.ts";
 import { EVENT_FILTERS } from "./filters.ts";
+import type { Report } from "./report.ts";
 import { SEARCH_DIMENSIONS, type ReportRequest } from "./request.ts";
-import { clause, ratio, type Report, type Scope } from "./scope.ts";
+import type { Scope } from "./scope.ts";
 import { SEARCH_METRICS, SEARCH_OUTCOMES } from "./search-metrics.ts";
 import { SEARCH } from "./search-pieces.ts";
-import { selectList } from "./sql.ts";
+import { clause, ratio, selectList } from "./sql.ts";
 
 type Form = Pick<Report, "sql" | "finish"> & { columns: string[] };
 

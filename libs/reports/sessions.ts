@@ -1,7 +1,7 @@
 import { startedSessions } from "./all-sessions.ts";
 import { FILTERS } from "./filters.ts";
 import type { SessionColumn } from "./open-sessions.ts";
-import type { Report } from "./scope.ts";
+import type { Report } from "./report.ts";
 import { refusePeriod } from "./ungrouped.ts";
 
 const COLUMNS: SessionColumn[] = [

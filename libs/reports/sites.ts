@@ -1,5 +1,5 @@
 import { ARRIVALS, COUNTED_LINKS } from "./digests.ts";
-import type { Report } from "./scope.ts";
+import type { Report } from "./report.ts";
 import { refusePeriod } from "./ungrouped.ts";
 
 export const sites: Report = {

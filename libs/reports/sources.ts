@@ -4,10 +4,11 @@ import { attributedEvents } from "./counted-events.ts";
 import { HITS, PURCHASES_AND_LATE } from "./digests.ts";
 import { EVENT_FILTERS, FILTERS, hasFilter, ORIGIN_COLUMNS, ORIGINS, type Origin } from "./filters.ts";
 import { widened } from "./range.ts";
+import type { Report } from "./report.ts";
 import type { ReportRequest } from "./request.ts";
 import { NO_REVENUE } from "./revenue.ts";
-import type { Report, Scope } from "./scope.ts";
-import { clause, countIf, IS_SESSION_EVENT } from "./sql.ts";
+import type { Scope } from "./scope.ts";
+import { clause, countIf, IS_SESSION_EVENT, nullsLast } from "./sql.ts";
 import { counts, totalsOf } from "./totals.ts";
 
 const originsOf = ({ breakdown }: ReportRequest) => (breakdown.length > 0 ? breakdown : ORIGINS);
@@ -53,7 +54,7 @@ export const sources: Report = {
       conversions: countIf("has_bought"),
     });
     const byOrigin = scope.grouping(...origins);
-    const inOrder = origins.map((name) => `${name} NULLS LAST`).join(", ");
+    const inOrder = nullsLast(origins).join(", ");
     return `
       WITH counted AS (
         SELECT ${scope.keysFrom("event_time")} ${origins.map((name) => `session_${name} AS ${name}`).join(", ")},
@@ -79,7 +80,7 @@ export const sources: Report = {
         FROM (SELECT *, SUM(visitors) OVER (PARTITION BY ${group}) AS all_visitors FROM parts)
       )
       SELECT * FROM ranked WHERE place <= ${scope.rankLimit}
-      ORDER BY ${keys.map((key) => `${key} NULLS LAST, `).join("")} place, currency NULLS LAST`;
+      ${clause("ORDER BY", [...nullsLast(keys), "place", "currency NULLS LAST"])}`;
   },
 
   finish: (rows, { keys, request }) => totalsOf(rows, [...keys, ...originsOf(request)]),

@@ -32,3 +32,8 @@ export function countIf(condition: string): string {
 export function clause(keyword: string, columns: readonly string[]): string {
   return columns.length > 0 ? `${keyword} ${columns.join(", ")}` : "";
 }
+
+/** The warehouses differ in where they sort a null. */
+export function nullsLast(columns: readonly string[]): string[] {
+  return columns.map((column) => `${column} NULLS LAST`);
+}

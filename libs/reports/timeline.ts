@@ -1,5 +1,5 @@
 import { UsageError } from "../errors/errors.ts";
-import type { Report } from "./scope.ts";
+import type { Report } from "./report.ts";
 import { refusePeriod } from "./ungrouped.ts";
 
 const COLUMNS = [

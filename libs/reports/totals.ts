@@ -1,7 +1,6 @@
 // Figures that come from different tables are the parts of a union, and are put together afterwards.
-import { groupBy } from "../tables/group-by.ts";
+import { groupsOf, type ReportRow } from "./report.ts";
 import { revenueOf } from "./revenue.ts";
-import type { ReportRow } from "./scope.ts";
 
 const COUNTS = [
   "visitors",
@@ -20,8 +19,7 @@ export function counts(known: Partial<Record<(typeof COUNTS)[number], string>>):
 
 /** A row for each group, in the order of their first parts. */
 export function totalsOf(parts: ReportRow[], keys: string[]): ReportRow[] {
-  const groups = groupBy(parts, (row) => JSON.stringify(keys.map((name) => row[name])));
-  return Array.from(groups.values(), (rows) => {
+  return groupsOf(parts, keys).map((rows) => {
     const total = (name: string) => rows.reduce((sum, row) => sum + Number(row[name]), 0);
     const ofSessions = (name: string) => (total("sessions") > 0 ? total(name) / total("sessions") : null);
     return {

@@ -2,7 +2,9 @@ import { UsageError } from "../errors/errors.ts";
 import { HOUR_MS } from "../events/time.ts";
 import { COUNTED_LINKS, HITS } from "./digests.ts";
 import { FILTERS, hasFilter } from "./filters.ts";
-import { clause, type Report, type Scope } from "./scope.ts";
+import type { Report } from "./report.ts";
+import type { Scope } from "./scope.ts";
+import { clause } from "./sql.ts";
 
 /** Added to both counts, so that 1 to 5 is a smaller rise than 1,000 to 2,000. */
 const DAMPING = 10;

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatDuration } from "../events/duration.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../events/time.ts";
 import { parseBucket, parseDataset } from "./addresses.ts";
+import { optional, withDefault } from "./declare.ts";
 import {
   brokers,
   duration,
@@ -9,12 +10,10 @@ import {
   folderOr,
   integer,
   names,
-  optional,
   proxies,
   siteList,
   size,
   text,
-  withDefault,
 } from "./kinds.ts";
 import { sinkSettings } from "./sink-settings.ts";
 import { sourceSettings } from "./source-settings.ts";

@@ -2,7 +2,7 @@ import { closest, distance } from "fastest-levenshtein";
 import type { WindowLimits } from "../engine/seal.ts";
 import { UsageError } from "../errors/errors.ts";
 import { fitToBigQuery } from "./bigquery-rules.ts";
-import { settingDocs, type SettingDoc } from "./kinds.ts";
+import { settingDocs, type SettingDoc } from "./declare.ts";
 import { settingsSchema, type Settings } from "./schema.ts";
 import { checkSinks } from "./sink-settings.ts";
 

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { UsageError } from "../errors/errors.ts";
 import { decodeLeniently } from "../events/text.ts";
-import { brokers, optional, repeatable, text } from "./kinds.ts";
+import { optional, repeatable } from "./declare.ts";
+import { brokers, text } from "./kinds.ts";
 
 export type SinkAddress =
   /** With no brokers, those of `--kafka`. */

@@ -2,7 +2,8 @@ import { normalize } from "node:path";
 import { z } from "zod";
 import { messageOf, UsageError } from "../errors/errors.ts";
 import { DAY_MS } from "../events/time.ts";
-import { brokers, duration, repeatable, withDefault } from "./kinds.ts";
+import { repeatable, withDefault } from "./declare.ts";
+import { brokers, duration } from "./kinds.ts";
 import { parseSourceOptions, splitOptions } from "./source-options.ts";
 
 /** `text` is the address in one spelling, without the `options` that followed it. */

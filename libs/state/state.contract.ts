@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { closedAfterTest } from "../../test/support/folders.ts";
 import type { Checkpoint, Saved, State } from "./state.ts";
 
-export function checkpoint(
+function checkpoint(
   partition: number,
   from: number,
   to: number,
@@ -18,7 +18,7 @@ export function checkpoint(
   } as Checkpoint;
 }
 
-export function shown({ offset, entries }: Saved) {
+function shown({ offset, entries }: Saved) {
   return {
     offset,
     ...Object.fromEntries([...entries].map(([key, bytes]) => [key, Buffer.from(bytes).toString()])),

@@ -1,6 +1,6 @@
 // What the definitions of all commands share.
 import { Option, type Command } from "commander";
-import type { Topic } from "../../../libs/settings/kinds.ts";
+import type { Topic } from "../../../libs/settings/declare.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import { readSettings, SETTINGS } from "../../../libs/settings/settings.ts";
 

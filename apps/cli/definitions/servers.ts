@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Role, ServerCommand } from "../../../libs/settings/cluster-rules.ts";
-import type { Topic } from "../../../libs/settings/kinds.ts";
+import type { Topic } from "../../../libs/settings/declare.ts";
 import type { ServeFlags } from "../commands/serve.ts";
 import { examples } from "./examples.ts";
 import { withSettings } from "./options.ts";
