@@ -41,12 +41,13 @@ export async function foreignTopic(partitions: number, config = {}) {
       await running;
     },
     send: async (messages) => (await producer()).send({ topic, messages }),
-    async transact(messages, end: "commit" | "abort") {
+    /** Gives the transaction, to commit or abort. */
+    async begin(messages) {
       // A new broker has no coordinator of transactions for its first seconds.
       const options = { transactionalId: newNamespace(), retry: { retries: 30, maxRetryTime: 1000 } };
       const transaction = await (await producer(options)).transaction();
       await transaction.send({ topic, messages });
-      await transaction[end]();
+      return transaction;
     },
     async growTo(count: number) {
       await admin.createPartitions({ topicPartitions: [{ topic, count }] });

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import kafkajs, { type Kafka, type SASLOptions } from "kafkajs";
+import "./patches.ts";
 
 export interface KafkaAccess {
   brokers: string[];
@@ -9,21 +9,6 @@ export interface KafkaAccess {
   caFile?: string;
   sasl?: { mechanism: "plain" | "scram-sha-256" | "scram-sha-512"; username: string; password: string };
 }
-
-interface RequestQueue {
-  pending: unknown[];
-  scheduleCheckPendingRequests: (this: RequestQueue) => void;
-}
-
-// kafkajs 2.2.4 sets this timer even with nothing pending, and so wakes about 700 times a second when idle.
-// Queueing a request sets it too, so none is left waiting. The version is pinned for this and for `fetchedOffset`.
-const { prototype } = createRequire(import.meta.url)("kafkajs/src/network/requestQueue") as {
-  prototype: RequestQueue;
-};
-const { scheduleCheckPendingRequests } = prototype;
-prototype.scheduleCheckPendingRequests = function () {
-  if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
-};
 
 export function createClient({ brokers, isTls, caFile, sasl }: KafkaAccess, requestTimeoutMs: number): Kafka {
   return new kafkajs.Kafka({

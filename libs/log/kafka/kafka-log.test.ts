@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { closedAfterTest } from "../../../test/support/folders.ts";
 import { describeWith, KAFKA, newNamespace } from "../../../test/support/services.ts";
+import { DAY_MS } from "../../events/time.ts";
 import { logContract } from "../log.contract.ts";
 import { ResetLogError } from "../log.ts";
 import { createClient } from "./client.ts";
@@ -44,6 +45,14 @@ describeWith([KAFKA], "the Kafka log", () => {
     const subscription = closedAfterTest(await closedAfterTest(await create().open()).subscribe());
     await expect.poll(() => subscription.assigned()).toHaveLength(3);
     await expect(subscription.poll(new Map([[0, 5]]))).rejects.toThrow(ResetLogError);
+  });
+
+  test("takes records from a machine whose clock is a day ahead of the broker's", async () => {
+    const log = closedAfterTest(await create().open());
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + DAY_MS, shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
+    await log.append([{ partition: 0, value: "a" }]);
+    expect(await log.ends()).toEqual([1, 0, 0]);
   });
 
   test("a topic's partitions are kept, and its copies need brokers", async () => {

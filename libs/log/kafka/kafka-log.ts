@@ -1,16 +1,15 @@
-import kafkajs, { type Admin, type Message, type Producer } from "kafkajs";
+import type { Admin, Message } from "kafkajs";
 import { messageOf, UsageError } from "../../errors/errors.ts";
 import { within } from "../../health/within.ts";
 import type { Log, NewRecord, Subscription } from "../log.ts";
 import { createClient, type KafkaAccess } from "./client.ts";
 import { KafkaSubscription, type Membership } from "./kafka-subscription.ts";
-import { ensureTopic, kafkaFailed, offsetRanges, type TopicShape } from "./topic.ts";
+import { Sender } from "./sender.ts";
+import { ensureTopic, kafkaFailed, MAX_BATCH_BYTES, offsetRanges, type TopicShape } from "./topic.ts";
 
 /** Senders hear of an outage after this long. */
 const SEND_TIMEOUT_MS = 3000;
 const REQUEST_TIMEOUT_MS = 5000;
-/** kafkajs never splits a partition's batch, and a broker takes about a megabyte by default. */
-const MAX_BATCH_BYTES = 900_000;
 
 export interface KafkaLogOptions extends KafkaAccess, TopicShape, Membership {}
 
@@ -19,7 +18,7 @@ export class KafkaLog implements Log {
   readonly keepsHistory = true;
   readonly #options: KafkaLogOptions;
   readonly #admin: Admin;
-  readonly #producer: Producer;
+  readonly #sender: Sender;
   #subscription: KafkaSubscription | undefined;
 
   private constructor(options: KafkaLogOptions) {
@@ -27,11 +26,7 @@ export class KafkaLog implements Log {
     this.#options = options;
     const client = createClient(options, REQUEST_TIMEOUT_MS);
     this.#admin = client.admin();
-    // Not idempotent: in kafkajs that can lose acknowledged records. The engine drops repeats by id instead.
-    this.#producer = client.producer({
-      allowAutoTopicCreation: false,
-      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
-    });
+    this.#sender = new Sender(client);
   }
 
   static async open(options: KafkaLogOptions): Promise<KafkaLog> {
@@ -39,7 +34,7 @@ export class KafkaLog implements Log {
     try {
       await log.#admin.connect();
       await ensureTopic(log.#admin, options);
-      await log.#producer.connect();
+      await log.#sender.connect();
       return log;
     } catch (error) {
       await log.close();
@@ -53,12 +48,7 @@ export class KafkaLog implements Log {
 
   async append(records: readonly NewRecord[]): Promise<void> {
     for (const messages of inRounds(records)) {
-      const sent = this.#producer.send({
-        topic: this.#options.topic,
-        acks: -1,
-        timeout: SEND_TIMEOUT_MS,
-        messages,
-      });
+      const sent = this.#sender.send(this.#options.topic, messages, SEND_TIMEOUT_MS);
       await within(SEND_TIMEOUT_MS, "no answer in time", sent).catch(kafkaFailed);
     }
   }
@@ -79,7 +69,7 @@ export class KafkaLog implements Log {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.#producer.disconnect(), this.#admin.disconnect()]);
+    await Promise.allSettled([this.#sender.disconnect(), this.#admin.disconnect()]);
   }
 }
 

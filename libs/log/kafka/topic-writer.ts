@@ -1,6 +1,7 @@
-import kafkajs, { type Admin, type Producer } from "kafkajs";
+import type { Admin } from "kafkajs";
 import { inBatches } from "../../tables/in-batches.ts";
 import { createClient, type KafkaAccess } from "./client.ts";
+import { Sender } from "./sender.ts";
 import { ensureTopic, kafkaFailed, MAX_BATCH_BYTES, type TopicShape } from "./topic.ts";
 
 const REQUEST_TIMEOUT_MS = 15_000;
@@ -22,7 +23,7 @@ export interface KeyedRecord {
  */
 export class TopicWriter {
   readonly #admin: Admin;
-  readonly #producer: Producer;
+  readonly #sender: Sender;
   readonly #shape: Omit<TopicShape, "topic">;
   readonly #readyTopics = new Set<string>();
 
@@ -30,18 +31,14 @@ export class TopicWriter {
   constructor(access: KafkaAccess, shape: Omit<TopicShape, "topic">) {
     const client = createClient(access, REQUEST_TIMEOUT_MS);
     this.#admin = client.admin();
-    // Not idempotent: in kafkajs that can lose acknowledged records.
-    this.#producer = client.producer({
-      allowAutoTopicCreation: false,
-      createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
-    });
+    this.#sender = new Sender(client);
     this.#shape = shape;
   }
 
   /** Makes the topic if it is missing. `send` does so too. */
   async prepare(topic: string): Promise<void> {
     if (this.#readyTopics.has(topic)) return;
-    await Promise.all([this.#admin.connect(), this.#producer.connect()]).catch(kafkaFailed);
+    await Promise.all([this.#admin.connect(), this.#sender.connect()]).catch(kafkaFailed);
     await ensureTopic(this.#admin, { ...this.#shape, topic }, { takesAnyPartitions: true });
     this.#readyTopics.add(topic);
   }
@@ -63,7 +60,7 @@ export class TopicWriter {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.#producer.disconnect(), this.#admin.disconnect()]);
+    await Promise.allSettled([this.#sender.disconnect(), this.#admin.disconnect()]);
   }
 
   /** Halves a batch that is too large, because a topic made by others may have any limit. */
@@ -71,7 +68,7 @@ export class TopicWriter {
     if (batch[0] && sizeOf(batch[0]) > MAX_RECORD_BYTES) return batch;
     try {
       const messages = batch.map(({ key, value }) => ({ key, value }));
-      await this.#producer.send({ topic, acks: -1, timeout: REQUEST_TIMEOUT_MS, messages });
+      await this.#sender.send(topic, messages, REQUEST_TIMEOUT_MS);
       return [];
     } catch (error) {
       if (!isTooLarge(error)) throw error;

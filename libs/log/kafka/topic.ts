@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Admin } from "kafkajs";
 import { messageOf, UsageError } from "../../errors/errors.ts";
+import { DAY_MS } from "../../events/time.ts";
 
 /** kafkajs never splits a partition's batch, and a broker takes about a megabyte by default. */
 export const MAX_BATCH_BYTES = 900_000;
@@ -58,7 +59,11 @@ async function create(admin: Admin, shape: TopicShape): Promise<void> {
     "min.insync.replicas": Math.max(1, Math.min(2, replicationFactor - 1)),
     // A broker that recompressed with snappy, lz4 or zstd would stop kafkajs for good.
     "compression.type": "producer",
+    // By the sender's clock, Kafka 4 would refuse records an hour ahead, and retention remove at once those far behind.
+    "message.timestamp.type": "LogAppendTime",
     "cleanup.policy": isCompacted ? "compact" : "delete",
+    // Else the cleaner waits until half of the log is new, and a row with a tombstone may stay readable for years.
+    ...(isCompacted && { "max.compaction.lag.ms": 7 * DAY_MS }),
   };
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value: String(value) }));
   await admin

@@ -12,6 +12,19 @@ const AGGREGATE = Buffer.from(
   "base64",
 );
 
+/** Puts `change` between the source and the emulator. A reply with a `__type` is an error. */
+async function tamper(stream, change) {
+  const proxy = await listening(async (request, response) => {
+    const body = Buffer.concat(await request.toArray()).toString();
+    const { host: _, ...headers } = request.headers;
+    const real = await fetch(stream.endpoint, { method: "POST", headers, body });
+    const reply = change(JSON.parse(body), await real.json());
+    response.writeHead(reply.__type ? 400 : 200, { "content-type": headers["content-type"] });
+    response.end(JSON.stringify(reply));
+  });
+  awsAt(proxy);
+}
+
 test("an aggregate whose checksum fails is one record", () => {
   const damaged = Buffer.from(AGGREGATE).fill("x", 60, 61);
   expect(deaggregate(AGGREGATE)).toHaveLength(3);
@@ -79,28 +92,36 @@ test("throttling, an expired iterator and an empty reply in the middle of a shar
     "empty",
     ...Array(3).fill("ProvisionedThroughputExceededException"),
   ];
-  const proxy = await listening(async (request, response) => {
-    const body = Buffer.concat(await request.toArray()).toString();
-    const { host, ...headers } = request.headers;
-    const reply = await fetch(stream.endpoint, { method: "POST", headers, body });
-    const text = await reply.text();
-    const hasEarly = JSON.parse(text).Records?.some(({ Data }) => atob(Data).includes("/early"));
-    const fault = hasEarly && faults.shift();
-    const empty = {
-      Records: [],
-      MillisBehindLatest: 5000,
-      NextShardIterator: JSON.parse(body).ShardIterator,
-    };
-    response.writeHead(fault && fault !== "empty" ? 400 : reply.status, {
-      "content-type": headers["content-type"],
-    });
-    response.end(fault ? JSON.stringify(fault === "empty" ? empty : { __type: fault, message: host }) : text);
+  await tamper(stream, (asked, reply) => {
+    const fault = reply.Records?.some(({ Data }) => atob(Data).includes("/early")) && faults.shift();
+    if (!fault) return reply;
+    const empty = { Records: [], MillisBehindLatest: 5000, NextShardIterator: asked.ShardIterator };
+    return fault === "empty" ? empty : { __type: fault };
   });
-  awsAt(proxy);
   const { events } = await (await sourceRig("kinesis:clicks")).tables();
   expect(faults).toEqual([]);
   expect(events).toMatchObject([
     { page: "/early", is_late: false },
     { page: "/later", is_late: false },
   ]);
+});
+
+test("reading goes on when the last sequence number is refused, and a parent that expired is a gap", async () => {
+  const stream = await kinesis(2);
+  let hasExpired = false;
+  await tamper(stream, (asked, reply) => {
+    if (!hasExpired) return reply;
+    if (asked.StartingSequenceNumber) return { __type: "InvalidArgumentException" };
+    return reply.Shards ? { Shards: reply.Shards.slice(1) } : reply;
+  });
+  await stream.put([0, 0.9].map((place) => [place, line("/read")]));
+  const rig = await sourceRig("kinesis:clicks");
+  await rig.expectPages("/read", "/read");
+  await rig.restart();
+  await stream.put([[0, line("/lost")]]);
+  await stream.split(0, 0.25);
+  await stream.put([0, 0.9].map((place) => [place, line("/later")]));
+  hasExpired = true;
+  await rig.expectPages("/read", "/read", "/later", "/later");
+  expect((await rig.tables()).rejects).toMatchObject([{ reason: "gap in the source" }]);
 });

@@ -89,12 +89,27 @@ export class KinesisSource implements Source {
     const isReady = (shard: Shard) => parentsOf(shard).every((id) => !listed.has(id) || this.#hasEnded(id));
     return this.#shards
       .filter((shard) => !this.#readers.has(shard.id) && isReady(shard))
-      .map(({ id, lane }) => {
+      .map((shard) => {
+        const { id, lane } = shard;
         const { position, note } = this.#parts.bookmarks.get(lane) ?? {};
-        const place = { stream: this.#stream, shardId: id, lane, position, ...laneNote.parse(note) };
+        const isOrphan = parentsOf(shard).some((parent) => !listed.has(parent)) && this.#hasLostShard();
+        const place = {
+          stream: this.#stream,
+          shardId: id,
+          lane,
+          position,
+          isOrphan,
+          ...laneNote.parse(note),
+        };
         this.#readers.set(id, new ShardReader(this.#client, place, this.#parts));
         return { lane, records: [], status: "behind" };
       });
+  }
+
+  /** Kinesis stops listing a closed shard once its records have expired. */
+  #hasLostShard(): boolean {
+    const listed = new Set(this.#shards.map(({ lane }) => lane));
+    return [...this.#parts.bookmarks].some(([lane, { position }]) => position && !listed.has(lane));
   }
 
   #hasEnded(shardId: string): boolean {

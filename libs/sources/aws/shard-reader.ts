@@ -29,6 +29,8 @@ export interface ShardPlace {
   position?: Position;
   /** What arrived before this is passed over. */
   startMs?: number;
+  /** Its parent expired, perhaps before it had been read to its end. */
+  isOrphan: boolean;
 }
 
 export class ShardReader {
@@ -87,9 +89,9 @@ export class ShardReader {
     const started = messages.filter(({ arrivalMs }) => arrivalMs >= (this.#place.startMs ?? 0));
     const records = recordsOfMessages(started, this.#position, this.#parts.readOptions);
     const [first] = messages;
-    if (first && this.#expected !== undefined && first.number !== this.#expected) {
+    if (first && this.#followsGap(first.number)) {
       const { shardId, stream } = this.#place;
-      const text = `The last record read from ${shardId} of ${stream} has expired. Any that followed it and expired too are lost.`;
+      const text = `The last record read from ${shardId} of ${stream}, or from its parent, has expired. Any that followed it and expired too are lost.`;
       records.unshift(gapBefore(first.number, text, nowMs));
     }
     if (first) this.#expected = undefined;
@@ -101,6 +103,11 @@ export class ShardReader {
     return { lane: this.lane, records, status: this.hasEnded ? "closed" : isAtEnd ? "atEnd" : "behind" };
   }
 
+  #followsGap(number: string): boolean {
+    if (this.#position === undefined) return this.#place.isOrphan;
+    return this.#expected !== undefined && number !== this.#expected;
+  }
+
   async #newIterator(): Promise<string | undefined> {
     const { stream, shardId, startMs } = this.#place;
     const at = async (start: Omit<GetShardIteratorInput, "ShardId">, abortSignal?: AbortSignal) => {
@@ -108,10 +115,19 @@ export class ShardReader {
       return (await this.#client.send(command, { abortSignal })).ShardIterator;
     };
     this.#expected = this.#position && messageOfPosition(this.#position);
-    // At the last message and not after it, because only a part of that may have been taken.
-    if (this.#expected)
-      return at({ ShardIteratorType: "AT_SEQUENCE_NUMBER", StartingSequenceNumber: this.#expected });
     const atOldest = () => at({ ShardIteratorType: "TRIM_HORIZON" });
+    if (this.#expected) {
+      // At the last message and not after it, because only a part of that may have been taken.
+      const last = {
+        ShardIteratorType: "AT_SEQUENCE_NUMBER",
+        StartingSequenceNumber: this.#expected,
+      } as const;
+      return at(last).catch((error: unknown) => {
+        // A number that has expired may be refused.
+        if (isAwsError(error, "InvalidArgumentException")) return atOldest();
+        throw error;
+      });
+    }
     if (startMs === undefined) return atOldest();
     // Only a short cut. It is refused when our clock is ahead, and some emulators never answer it.
     const start = { ShardIteratorType: "AT_TIMESTAMP", Timestamp: new Date(startMs) } as const;

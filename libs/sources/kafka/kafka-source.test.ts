@@ -1,8 +1,19 @@
 import { expect, test } from "vitest";
 import { at } from "../../../test/support/drive.ts";
+import { fakeBrokers } from "../../../test/support/fake-brokers.ts";
 import { describeWith, KAFKA } from "../../../test/support/services.ts";
 import { line, sourceRig } from "../../../test/support/source-rig.ts";
 import { foreignTopic } from "../../../test/support/foreign-topic.ts";
+
+test("reading goes on past a batch that compaction has left empty", async () => {
+  const cluster = await fakeBrokers();
+  cluster.batches = [
+    { firstOffset: 0, lastOffset: 0, values: [line("/a")] },
+    { firstOffset: 700, lastOffset: 900, values: [] },
+    { firstOffset: 901, lastOffset: 901, values: [line("/b")] },
+  ];
+  await (await sourceRig(`kafka://${cluster.access.brokers[0]}/${cluster.topic}`)).expectPages("/a", "/b");
+});
 
 describeWith([KAFKA], "a Kafka topic as a source", () => {
   test("batches of every compression are read once, also after a crash", async () => {
@@ -41,10 +52,13 @@ describeWith([KAFKA], "a Kafka topic as a source", () => {
     });
   });
 
-  test("only committed transactions count", async () => {
+  test("only committed transactions count, also where they overlap", async () => {
     const topic = await foreignTopic(1);
-    await topic.transact([{ value: line("/aborted") }], "abort");
-    await topic.transact([{ value: line("/committed") }], "commit");
+    const outer = await topic.begin([{ value: line("/aborted-last") }]);
+    // The number 0 as a key has the bytes of the marker that ends an aborted transaction.
+    await (await topic.begin(Array(2).fill({ key: Buffer.alloc(4), value: line("/aborted") }))).abort();
+    await outer.abort();
+    await (await topic.begin([{ value: line("/committed") }])).commit();
     await (await sourceRig(topic.address)).expectPages("/committed");
   });
 

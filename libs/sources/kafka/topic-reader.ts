@@ -1,8 +1,8 @@
-import { createRequire } from "node:module";
 import type { Cluster, Kafka } from "kafkajs";
 import { messageOf } from "../../errors/errors.ts";
 import { createClient, type KafkaAccess } from "../../log/kafka/client.ts";
 import { addCodecs } from "./codecs.ts";
+import { committedMessages, type RawPartition } from "./committed.ts";
 
 const REQUEST_TIMEOUT_MS = 15_000;
 /** Also how soon an added partition is noticed. */
@@ -25,26 +25,6 @@ export interface Fetch {
   nextOffset: number;
   isAtEnd: boolean;
 }
-
-interface RawMessage {
-  offset: string;
-  timestamp: string;
-  value: Buffer | null;
-  batchContext: { firstOffset: string; lastOffsetDelta: number };
-}
-
-interface RawPartition {
-  partition: number;
-  lastStableOffset: string;
-  messages: RawMessage[];
-}
-
-/** Leaves out what comes before the offset, the markers of transactions, and aborted messages. */
-const Batch = createRequire(import.meta.url)("kafkajs/src/consumer/batch") as new (
-  topic: string,
-  offset: string,
-  partition: RawPartition,
-) => { messages: RawMessage[] };
 
 export class MissingTopic extends Error {}
 export class OutOfRange extends Error {}
@@ -107,7 +87,7 @@ export class TopicReader {
         responses: { partitions: RawPartition[] }[];
       };
       return (reply.responses[0]?.partitions ?? []).map((raw) =>
-        toFetch(topic, offsets.get(raw.partition) ?? 0, raw),
+        toFetch(offsets.get(raw.partition) ?? 0, raw),
       );
     };
     return this.#asking(async () => {
@@ -149,11 +129,13 @@ function clusterOf(kafka: Kafka): Cluster {
   });
 }
 
-function toFetch(topic: string, offset: number, raw: RawPartition): Fetch {
+function toFetch(offset: number, raw: RawPartition): Fetch {
   // A compacted batch ends past its last message.
   const last = raw.messages.at(-1)?.batchContext;
   const nextOffset = last ? Math.max(offset, Number(last.firstOffset) + last.lastOffsetDelta + 1) : offset;
-  const messages = new Batch(topic, String(offset), raw).messages.map((message) => ({
+  // A fetch begins with a whole batch.
+  const wanted = committedMessages(raw).filter((message) => Number(message.offset) >= offset);
+  const messages = wanted.map((message) => ({
     offset: Number(message.offset),
     bytes: message.value ?? Buffer.alloc(0),
     arrivalMs: Number(message.timestamp),
