@@ -125,6 +125,15 @@ function headerOf(schema: string, notes: PartNotes): Buffer {
   return Buffer.concat([MAGIC, entries, SYNC_MARKER]);
 }
 
+function isReadable(schema: string): boolean {
+  try {
+    readerOf(schema);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export function openAvro(file: Buffer, name: string): AvroFile {
   const damaged = () => new Error(`The file ${name} is damaged or cut short. Restore it from a backup.`);
   let at = MAGIC.length;
@@ -140,7 +149,8 @@ export function openAvro(file: Buffer, name: string): AvroFile {
   const header = decode(metadata) as Record<string, Buffer | undefined>;
   checkFormatVersion(`The file ${name}`, Number(header[VERSION_KEY]?.toString()), VERSION);
   const notes = notesIn(header);
-  if (!notes) throw damaged();
+  const schema = String(header["avro.schema"]);
+  if (!notes || !isReadable(schema)) throw damaged();
   const marker = take(SYNC_MARKER.length);
   const blocks: AvroBlock[] = [];
   while (at < file.length) {
@@ -156,7 +166,7 @@ export function openAvro(file: Buffer, name: string): AvroFile {
       () => damaged(),
     );
   const opened: AvroFile = {
-    schema: String(header["avro.schema"]),
+    schema,
     rows: blocks.reduce((sum, block) => sum + block.rows, 0),
     removedRows: removedRowsOf(notes),
     notes,

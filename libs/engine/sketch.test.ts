@@ -67,3 +67,13 @@ test("each word of the fingerprint collides only as often as chance has it", () 
     expect(count - new Set(prints.map((print) => print[word])).size).toBeLessThan(25);
   expect(new Set(prints.map(([a, b]) => `${a} ${b}`)).size).toBe(count);
 });
+
+test.each([
+  ["no form", [1]],
+  ["an unknown form", [1, 2]],
+  ["half an entry", [1, 0, 4, 20]],
+  ["a register that there is not", [1, 0, 64, 0, 1]],
+  ["too few registers", [1, 1, 5]],
+])("a sketch with %s is refused", (_, bytes) => {
+  expect(() => new Sketch().merge(Uint8Array.from(bytes))).toThrow("A visitor sketch is damaged.");
+});

@@ -23,7 +23,8 @@ export class Sketch {
 
   merge(bytes: Uint8Array): this {
     checkFormatVersion("A visitor sketch", bytes[0], VERSION);
-    const body = Buffer.from(bytes.buffer, bytes.byteOffset + HEADER_BYTES, bytes.length - HEADER_BYTES);
+    const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).subarray(HEADER_BYTES);
+    if (!isSound(bytes[1], body)) throw new Error("A visitor sketch is damaged.");
     if (bytes[1] === DENSE) {
       body.forEach((rank, index) => this.#raise(index, rank));
     } else {
@@ -63,6 +64,13 @@ export class Sketch {
   #raise(index: number, rank: number): void {
     if (rank > (this.#ranks.get(index) ?? 0)) this.#ranks.set(index, rank);
   }
+}
+
+function isSound(form: number | undefined, body: Buffer): boolean {
+  if (form === DENSE) return body.length === REGISTERS;
+  if (form !== SPARSE || body.length % SPARSE_ENTRY_BYTES !== 0) return false;
+  for (let at = 0; at < body.length; at += SPARSE_ENTRY_BYTES) if (body.readUInt16BE(at) >= REGISTERS) return false;
+  return true;
 }
 
 /** What the empty registers contribute, given their share. */

@@ -10,7 +10,9 @@ const EMAIL = /[^\s@/]@[\p{L}\p{N}-]{1,63}(\.[\p{L}\p{N}-]{1,63}){0,8}\.\p{L}{2}
 const QUERY_PIECE = /([?&#])([^&#]*)/g;
 const PIECE_IN_TEXT = /([?&#;])([^&#\s"]*)/g;
 const PATH_PARAMETER = /;([^;/=]*)=([^;/]*)/g;
-const CREDENTIALS = /\/\/[^/?#@\s"]{1,500}@/g;
+/** To the last `@`, as a browser reads it: a password may hold one too. */
+const CREDENTIALS = /\/\/[^/?#]+@/g;
+const CREDENTIALS_IN_TEXT = /\/\/[^/?#\s"]+@/g;
 /** How Go and PHP write the punctuation of a URL in JSON. */
 const JSON_ESCAPE = /\\\\|\\\/|\\u00(?:26|2f|3d|3f|40)/gi;
 
@@ -67,6 +69,6 @@ export function scrub(text: string): string {
     )
     .replace(IPV4, "[address]")
     .replace(IPV6, "[address]")
-    .replace(CREDENTIALS, "//")
+    .replace(CREDENTIALS_IN_TEXT, "//")
     .replace(PIECE_IN_TEXT, withoutSecret);
 }

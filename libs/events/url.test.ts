@@ -32,6 +32,8 @@ test.each([
   ],
   ["/?e=josé@münchen.de&bob@mail.example", "/?e=&"],
   ["https://ana:hunter2@a.test/@ana", "https://a.test/@ana"],
+  ["https://ana@mail.example:p@ss@a.test/", "https://a.test/"],
+  [`https://ana:a "b" ${"c".repeat(600)}@a.test/`, "https://a.test/"],
   ["https://a.test/?keyword=shoes&utm_medium=email", "https://a.test/?keyword=shoes&utm_medium=email"],
 ])("%s is stored as %s", (url, stored) => expect(storedUrl(url)).toBe(stored));
 

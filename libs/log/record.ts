@@ -5,6 +5,7 @@ import { checkFormatVersion } from "../errors/format-version.ts";
 import type { Event, Reject } from "../events/event.ts";
 import { isRecord, parseJson } from "../events/json.ts";
 import { toReject } from "../events/reject.ts";
+import { isWellFormed } from "./well-formed.ts";
 
 const VERSION = 1;
 /** Only of the records that `erase` writes. An earlier release stops at one, where it would take it for a stranger's. */
@@ -63,10 +64,7 @@ function inSmallRecords(from: number, to: number, recordOf: (from: number, to: n
   );
 }
 
-/**
- * Events were validated before they were written, so this looks only for what would stop the worker at this
- * record for ever: such as a stranger's write to the topic. That is given as a reject, with `id` as its id.
- */
+/** What is no record, such as a stranger's write to the topic, is given as a reject with `id` as its id. */
 export function decodeRecord(value: string, id: string, nowMs: number): LogRecord {
   const record = parseJson(value, 0);
   if (isRecord(record) && Number.isInteger(record.version) && value.startsWith('{"version":')) {
@@ -79,23 +77,4 @@ export function decodeRecord(value: string, id: string, nowMs: number): LogRecor
     { receivedAtMs: nowMs, newId: () => id },
   );
   return { clockMs: 0, events: [], rejects: [reject] };
-}
-
-function isWellFormed(record: Record<string, unknown>): boolean {
-  const { tick, items = [], events, rejects, erasure } = record;
-  if ("erasure" in record)
-    return isRecord(erasure) && Array.isArray(erasure.visitors) && Array.isArray(erasure.accounts);
-  if ("flush" in record) return true;
-  if (!isRecord(tick)) return Array.isArray(events) && Array.isArray(rejects) && events.every(isEvent);
-  const isItem = (item: unknown) =>
-    Array.isArray(item) && typeof item[1] === "string" && (isEvent(item[3]) || isReject(item[3]));
-  return Number.isFinite(tick.clockMs) && Array.isArray(items) && items.every(isItem);
-}
-
-function isEvent(event: unknown): boolean {
-  return isRecord(event) && typeof event.id === "string" && Number.isInteger(event.timeMs);
-}
-
-function isReject(reject: unknown): boolean {
-  return isRecord(reject) && typeof reject.id === "string" && typeof reject.reason === "string";
 }

@@ -8,14 +8,15 @@ const FIELD = 3;
 
 /**
  * The Kinesis Producer Library packs many records into one: a magic number, a protocol buffer, and its MD5.
- * Anything else is one record, as is one whose checksum fails.
+ * Anything else is one record, as is one whose checksum fails or in which none is found.
  */
 export function deaggregate(data: Buffer): Buffer[] {
   if (data.toString("hex", 0, MAGIC_BYTES) !== MAGIC) return [data];
   const body = data.subarray(MAGIC_BYTES, -MD5_BYTES);
   if (!createHash("md5").update(body).digest().equals(data.subarray(-MD5_BYTES))) return [data];
   try {
-    return fieldsOf(body).flatMap(fieldsOf);
+    const records = fieldsOf(body).flatMap(fieldsOf);
+    return records.length > 0 ? records : [data];
   } catch {
     return [data];
   }

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { expect, onTestFinished, test } from "vitest";
 import { awsAt } from "../../../test/support/aws.ts";
 import { kinesis } from "../../../test/support/kinesis.ts";
@@ -29,6 +30,12 @@ test("an aggregate whose checksum fails is one record", () => {
   const damaged = Buffer.from(AGGREGATE).fill("x", 60, 61);
   expect(deaggregate(AGGREGATE)).toHaveLength(3);
   expect(deaggregate(damaged)).toEqual([damaged]);
+});
+
+test("an aggregate in which no record is found is one record, so that it is rejected and not lost", () => {
+  const body = Buffer.from("\n\x02k0");
+  const empty = Buffer.concat([AGGREGATE.subarray(0, 4), body, createHash("md5").update(body).digest()]);
+  expect(deaggregate(empty)).toEqual([empty]);
 });
 
 test("aggregates and plain records are read once, through a split while it runs, a crash and a restart", async () => {
