@@ -30,7 +30,7 @@ export async function startSources(context: Context, shared: Shared): Promise<vo
       visitorSalt: shape.id,
       open: (parts) => openSource(address, settings, parts),
     });
-    meter.onScrape("sources", () => sourceSamples(address.text, run));
+    meter.onScrape("sources", () => sourceSamples(address.text, run.lagMs()));
     const prepared = run.prepare();
     const follow = async (stream: string | undefined) => {
       if (stream === undefined || streams.has(stream)) return;

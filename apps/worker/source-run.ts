@@ -13,7 +13,6 @@ import type { Bookmark, Source, SourceParts } from "../../libs/sources/source.ts
 import { settleStreamName } from "../../libs/sources/stream-name.ts";
 
 const RETRY_MS = 1000;
-const WARN_AGAIN_MS = 10 * 60_000;
 const PAUSES_MS = { busy: 0, waiting: 20, caughtUp: 200 };
 
 export interface SourceRunParts extends Pick<FeederParts, "now" | "steady"> {
@@ -36,16 +35,11 @@ export interface Target extends Pick<FeederParts, "log" | "rules"> {
 /** Keeps one source flowing into its log, through every failure, until the signal. */
 export class SourceRun {
   readonly #parts: SourceRunParts;
-  #warned = { sinceMs: 0, reasons: new Set<string>() };
   /** Only while it is this worker's turn. It outlasts a failure, so that the lag then grows. */
   #reached: { bookmarks: ReadonlyMap<string, Bookmark>; caughtUpAtMs: number } | undefined;
 
   constructor(parts: SourceRunParts) {
     this.#parts = parts;
-  }
-
-  get isFailing(): boolean {
-    return this.#parts.health.isFailing(this.#parts.address);
   }
 
   /** Time since the newest record read reached the source, or since the source was last found empty. */
@@ -163,10 +157,7 @@ export class SourceRun {
 
   /** Nobody gets a reply that says so, and a topic in an unknown shape would look like a silent one. */
   #warnOfRejects(reason: string): void {
-    const { logger, address, now } = this.#parts;
-    if (now() - this.#warned.sinceMs >= WARN_AGAIN_MS) this.#warned = { sinceMs: now(), reasons: new Set() };
-    if (this.#warned.reasons.has(reason)) return;
-    this.#warned.reasons.add(reason);
+    const { logger, address } = this.#parts;
     logger.warn({ source: address, reason }, "Input is rejected: the table rejects has it.");
   }
 
