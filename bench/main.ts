@@ -14,6 +14,7 @@ import { compareWithRiver } from "./model.ts";
 import { readOptions, type Options } from "./options.ts";
 import { printOverload } from "./overload.ts";
 import { printScaling } from "./scale.ts";
+import { soak } from "./soak.ts";
 import { printSustainedRate } from "./sustained.ts";
 import { printViewTimes } from "./views.ts";
 import { compareSpark, compareWorker } from "./worker.ts";
@@ -29,6 +30,7 @@ const BENCHMARKS: Record<string, (options: Options) => Promise<void>> = {
   latency: printLatency,
   overload: printOverload,
   idle: printIdleCost,
+  soak,
   help: compareHelp,
   import: compareImport,
   shuffled: (options) => compareImport(options, { isShuffled: true }),
