@@ -1,5 +1,6 @@
 # A whole cluster on one machine, with no cloud account: TIDEMARK_ADMIN_TOKEN=... docker compose up
 # With `--profile kibana`, also Logstash, Elasticsearch and Kibana with its dashboard, none with a login.
+# With `--profile monitoring`, also Prometheus with the alerts, and Grafana with its dashboard.
 name: tidemark
 
 x-role: &role
@@ -64,6 +65,29 @@ services:
     healthcheck:
       disable: true
     restart: on-failure
+
+  grafana:
+    image: grafana/grafana:12.1.0
+    profiles: [monitoring]
+    volumes:
+      - grafana:/var/lib/grafana
+      - ./infra/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./infra/grafana/dashboard.json:/etc/grafana/dashboards/tidemark.json:ro
+    environment:
+      GF_ANALYTICS_CHECK_FOR_PLUGIN_UPDATES: "false"
+      GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
+      GF_ANALYTICS_REPORTING_ENABLED: "false"
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/tidemark.json
+      GF_SECURITY_ADMIN_PASSWORD__FILE: /run/secrets/admin-token
+    secrets: [admin-token]
+    ports:
+      - "127.0.0.1:3000:3000"
+    healthcheck:
+      test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:3000/api/health"]
+      interval: 10s
+      timeout: 5s
+      retries: 10
+    restart: unless-stopped
 
   kafka:
     image: apache/kafka:4.1.0
@@ -167,6 +191,22 @@ services:
       retries: 30
     restart: unless-stopped
 
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    profiles: [monitoring]
+    volumes:
+      - prometheus:/prometheus
+      - ./infra/prometheus:/etc/prometheus:ro
+    secrets: [admin-token]
+    ports:
+      - "127.0.0.1:9090:9090"
+    healthcheck:
+      test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:9090/-/ready"]
+      interval: 10s
+      timeout: 5s
+      retries: 10
+    restart: unless-stopped
+
   redis:
     # The last line of releases under a permissive licence.
     image: redis:7.2-alpine
@@ -186,10 +226,16 @@ services:
     deploy:
       replicas: 2
 
+secrets:
+  admin-token:
+    environment: TIDEMARK_ADMIN_TOKEN
+
 volumes:
   elasticsearch:
+  grafana:
   kafka:
   kibana:
   logstash:
+  prometheus:
   redis:
   tidemark:

@@ -1,7 +1,9 @@
 // The reference pages come from the code. `npx vitest run -u reference-pages` writes them anew.
 import { expect, test } from "vitest";
+import { METRICS_BY_ROLE } from "../libs/metrics/catalogue.ts";
 import { SETTINGS } from "../libs/settings/settings.ts";
 import { TABLES } from "../libs/tables/tables.ts";
+import { ALERTS } from "./support/monitoring-files.ts";
 
 const table = (header: string[], rows: string[][]) =>
   [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
@@ -25,4 +27,23 @@ test("docs/settings.md is current", async () => {
   await expect(`${intro}\n${table(["Flag", "Default", "Meaning"], rows)}`).toMatchFileSnapshot(
     "../docs/settings.md",
   );
+});
+
+test("docs/metrics.md is current", async () => {
+  const roles = Object.entries(METRICS_BY_ROLE).map(([role, metrics]) => {
+    const rowOf = ([name, { type, labels, help }]) => [`\`${name}\``, type, labels.join(", "), help];
+    const rows = Object.entries(metrics).map(rowOf);
+    return `## ${role}\n\n${table(["Metric", "Type", "Labels", "Meaning"], rows)}`;
+  });
+  const rows = ALERTS.map(({ alert, for: wait = "", labels, annotations }) => [
+    `\`${alert}\``,
+    labels.severity,
+    wait,
+    annotations.summary,
+    annotations.description,
+  ]);
+  const alerts = `## Alerts\n\n${table(["Alert", "Severity", "After", "Meaning", "What to do"], rows)}`;
+  const intro =
+    "# Metrics and alerts\n\n[Monitoring](monitoring.md) says how to collect and read these. `start` serves the metrics of all roles.\nThis page is made from `libs/metrics/catalogue.ts` and `infra/prometheus/alerts.yml`.\n";
+  await expect([intro, ...roles, alerts].join("\n")).toMatchFileSnapshot("../docs/metrics.md");
 });

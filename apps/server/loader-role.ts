@@ -14,8 +14,7 @@ export async function startLoader(context: Context): Promise<void> {
   const { settings, files, health, loggedOnly, meter, closers, news } = context;
   await startSinks(context);
   const warehouse = closers.own(await openWarehouse(settings, files));
-  meter.series("tidemark_flush_interval_seconds", {}).value = settings.flushIntervalMs / 1000;
-  const sweeper = new Sweeper(files, meterLoads(meter, files, warehouse), Date.now);
+  const sweeper = new Sweeper(files, meterLoads(meter, files, warehouse, Date.now), Date.now);
   // A manifest that is set aside is logged by the sweep, and leaves the process ready while later ones load.
   const load = async (force: boolean) =>
     allDone(

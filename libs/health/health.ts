@@ -5,6 +5,7 @@ const DEFAULT_STALL_MS = 60_000;
 
 export interface TaskStatus {
   task: string;
+  rounds: number;
   failures: number;
   isFailing: boolean;
   /** Of the round in progress, or 0. */
@@ -17,7 +18,7 @@ export class Health {
   readonly #now: () => number;
   readonly #failures = new Map<string, string>();
   /** Of every task that has had a round. */
-  readonly #failureCounts = new Map<string, number>();
+  readonly #counts = new Map<string, { rounds: number; failures: number }>();
   readonly #rounds = new Map<string, { startMs: number; stallMs: number }>();
 
   constructor(logger: Logger, now: () => number = () => performance.now()) {
@@ -52,7 +53,7 @@ export class Health {
   }
 
   succeeded(task: string): void {
-    if (!this.#failureCounts.has(task)) this.#failureCounts.set(task, 0);
+    this.#countsOf(task).rounds++;
     if (this.#failures.delete(task)) this.#logger.info({ task }, "Working again.");
   }
 
@@ -60,7 +61,9 @@ export class Health {
     const message = messageOf(error);
     if (this.#failures.get(task) !== message) this.#logger.error({ task }, message);
     this.#failures.set(task, message);
-    this.#failureCounts.set(task, (this.#failureCounts.get(task) ?? 0) + 1);
+    const counts = this.#countsOf(task);
+    counts.rounds++;
+    counts.failures++;
   }
 
   isFailing(task: string): boolean {
@@ -69,9 +72,9 @@ export class Health {
 
   tasks(): TaskStatus[] {
     const nowMs = this.#now();
-    return Array.from(new Set([...this.#failureCounts.keys(), ...this.#rounds.keys()]), (task) => ({
+    return Array.from(new Set([...this.#counts.keys(), ...this.#rounds.keys()]), (task) => ({
       task,
-      failures: this.#failureCounts.get(task) ?? 0,
+      ...this.#countsOf(task),
       isFailing: this.isFailing(task),
       runningMs: nowMs - (this.#rounds.get(task)?.startMs ?? nowMs),
     }));
@@ -84,5 +87,11 @@ export class Health {
       ...Array.from(this.#failures.keys(), (task) => `${nameOf(task)} is failing`),
       ...stalled.map(([task]) => `${nameOf(task)} is stuck`),
     ];
+  }
+
+  #countsOf(task: string) {
+    let counts = this.#counts.get(task);
+    if (!counts) this.#counts.set(task, (counts = { rounds: 0, failures: 0 }));
+    return counts;
   }
 }

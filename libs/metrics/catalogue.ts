@@ -1,4 +1,4 @@
-// Every metric, defined once. `/metrics` and the table in docs/monitoring.md come from this.
+// Every metric, defined once. `/metrics` and docs/metrics.md come from this.
 
 export interface Definition {
   type: "counter" | "gauge" | "histogram";
@@ -18,10 +18,15 @@ const worstGauge = kind("gauge", "max");
 const EVERY_ROLE = {
   tidemark_info: gauge("Always 1. The role is start, api, worker or loader.", "role"),
   tidemark_ready: gauge("1 while /readyz says 200."),
+  tidemark_partitions: gauge("The setting --partitions."),
+  tidemark_window_seconds: gauge("The setting --window."),
+  tidemark_lateness_seconds: gauge("The setting --lateness."),
+  tidemark_flush_interval_seconds: gauge("The setting --flush-interval."),
   tidemark_scrape_failing: worstGauge("1 if a part did not answer, so its gauges are missing.", "part"),
   tidemark_requests_total: counter("HTTP requests answered.", "route", "status"),
   tidemark_request_seconds: histogram("Time from a request's headers to the end of its answer.", "route"),
-  tidemark_task_failures_total: counter("Failed rounds of a recurring task.", "task"),
+  tidemark_task_rounds_total: counter("Ended rounds of a recurring task, a source or a sink.", "task"),
+  tidemark_task_failures_total: counter("Rounds of the task that failed.", "task"),
   tidemark_task_failing: worstGauge("1 if the task's last round in this process failed.", "task"),
   tidemark_task_running_seconds: worstGauge("How long the task's present round has run, or 0.", "task"),
   tidemark_disk_free_bytes: gauge("Room on the disk of --data. Only without Kafka."),
@@ -55,11 +60,9 @@ const WORKER = {
   tidemark_rejects_total: counter("Rows committed to the table rejects.", "stream", "reason"),
   tidemark_checkpoint_seconds: histogram("Time to write one partition's parts and commit.", "stream"),
   tidemark_partitions_owned: gauge("Partitions that this process reads.", "stream"),
-  tidemark_log_lag_records: gauge("Records not yet read from them. Each holds one or more events.", "stream"),
-  tidemark_watermark_age_seconds: worstGauge("Wall time minus the oldest of their watermarks.", "stream"),
-  tidemark_lateness_seconds: worstGauge("--lateness, by which a healthy watermark trails.", "stream"),
+  tidemark_log_lag_records: gauge("Unread records of its partitions. One may hold many events.", "stream"),
+  tidemark_watermark_age_seconds: worstGauge("Wall time minus its partitions' oldest watermark.", "stream"),
   tidemark_open_sessions: gauge("Sessions that are not final yet.", "stream"),
-  tidemark_source_failing: worstGauge("1 while a source, or a part of it, cannot be read.", "source"),
   tidemark_source_lag_seconds: worstGauge("Age of the input being read. Near 0 when caught up.", "source"),
 };
 
@@ -67,7 +70,6 @@ const LOADER = {
   tidemark_load_seconds: histogram("Time to load one manifest into the warehouse."),
   tidemark_last_load_age_seconds: gauge("Age of the newest manifest that is in the warehouse.", "stream"),
   tidemark_load_lag_manifests: gauge("Manifests that are published and not loaded.", "stream"),
-  tidemark_flush_interval_seconds: gauge("--flush-interval, by which a healthy last load ages."),
   tidemark_sink_lag_manifests: gauge("Manifests of all streams that the sink does not have.", "sink"),
   tidemark_sink_sent_total: counter("Documents that the sink took.", "sink"),
   tidemark_sink_refused_total: counter("Documents that the sink will never take.", "sink"),

@@ -9,9 +9,10 @@ export function meterLoads(
   meter: Meter,
   files: Files,
   warehouse: Warehouse,
+  now: () => number,
 ): Pick<Warehouse, "load" | "loaded"> {
   const status = new PipelineStatus(files, warehouse);
-  meter.onScrape("warehouse", () => loadSamples(status, Date.now()));
+  meter.onScrape("warehouse", () => loadSamples(status, now()));
   const seconds = meter.series("tidemark_load_seconds", {});
   return {
     load: (manifest) => timed(seconds, () => warehouse.load(manifest)),

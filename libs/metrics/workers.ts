@@ -24,9 +24,8 @@ function engineSamples(worker: Answering, nowMs: number): Sample[] {
     ...worker.commits.samples(),
     sample("tidemark_partitions_owned", labels, engines.length),
     sample("tidemark_open_sessions", labels, sessions),
-    ...clocks.flatMap(({ clockMs, latenessMs }) => [
+    ...clocks.map(({ clockMs, latenessMs }) =>
       sample("tidemark_watermark_age_seconds", labels, (nowMs - clockMs + latenessMs) / 1000),
-      sample("tidemark_lateness_seconds", labels, latenessMs / 1000),
-    ]),
+    ),
   ];
 }

@@ -103,6 +103,7 @@ export async function rig(settings = {}) {
 
   return {
     ...{ folder, api, parts, files, log, state, worker, publisher, trainer, models, logged, flush },
+    warehouse,
     /** Moves the clock and sends no tick. */
     skipTo: (time: string | number) => void (nowMs = at(time)),
     /** Sets the wall clock this far from the true time, which `skipTo` and `setClock` move. */
