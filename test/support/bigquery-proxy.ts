@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
+import { openAvro } from "../../libs/batches/avro.ts";
+import { GcsFiles } from "../../libs/files/gcs-files.ts";
 
 export const PROJECT = "test-project";
 
@@ -124,7 +126,7 @@ export async function callEmulator(method: string, path: string, body?: object) 
 }
 
 async function runJob(job) {
-  const { query } = job.configuration;
+  const { query, load } = job.configuration;
   // The emulator ignores the zone of an hour. BigQuery documents that it takes away the local minutes.
   const zone = query?.queryParameters?.find(({ name }) => name === "zone")?.parameterValue.value;
   if (zone) {
@@ -134,10 +136,21 @@ async function runJob(job) {
     );
   }
   const [, { status, statistics, error }] = await callEmulator("POST", "jobs", job);
+  // The emulator gives the rows of the whole table. BigQuery documents those that the job brought.
+  if (statistics?.load) statistics.load.outputRows = String(await rowsAt(load.sourceUris));
   return {
     status: status ?? { state: "DONE", errorResult: { reason: "invalidQuery", message: error.message } },
     statistics,
   };
+}
+
+async function rowsAt(uris: string[]): Promise<number> {
+  let rows = 0;
+  for (const { host, pathname } of uris.map((uri) => new URL(uri))) {
+    const files = new GcsFiles({ bucket: host, prefix: "" }, process.env.TIDEMARK_GCS_ENDPOINT);
+    rows += openAvro(await files.read(pathname.slice(1)), pathname).rows;
+  }
+  return rows;
 }
 
 async function addColumns(path: string, fields: { name: string; type: string; mode: string }[]) {

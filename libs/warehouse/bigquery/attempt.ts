@@ -22,7 +22,7 @@ export const attemptSchema = z.object({
   /** This attempt's job holds the first batch of files. With no batch there is no job: the series is at rest. */
   batches: z.array(z.array(z.string())),
   refused: z.array(refusal),
-  /** The rows that retention or an erasure had taken from the parts that this attempt read. */
+  /** The rows of the parts that no job holds, because retention or an erasure had emptied them. */
   lackingRows: z.number().optional(),
   /** Jobs in a row that failed through no fault of a file, and what the last of them said. */
   failures: z.object({ count: z.number(), message: z.string() }).optional(),

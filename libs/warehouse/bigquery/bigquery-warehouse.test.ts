@@ -3,6 +3,7 @@ import { callEmulator, PROJECT } from "../../../test/support/bigquery-proxy.ts";
 import { GOOGLE, newCloud } from "../../../test/support/google.ts";
 import { describeWith } from "../../../test/support/services.ts";
 import { countsOf, foldIntoSpan, loadEach, NOW, visitor, visits } from "../../../test/support/upkeep-rows.ts";
+import { eraseFromParts } from "../../batches/remove-rows.ts";
 import { upkeepContract } from "../upkeep.contract.ts";
 import { manifestOf, views, warehouseContract } from "../warehouse.contract.ts";
 import { rowsOf } from "../warehouse.ts";
@@ -28,6 +29,14 @@ describeWith(GOOGLE, "the BigQuery warehouse", () => {
     expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
     expect(await warehouse.remove(visitor("ana"), NOW)).toEqual({});
     proxy.forgetJobs();
+    expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
+  });
+
+  test("counts the rows that an erasure takes from a part while its load job is on its way", async () => {
+    const { files, proxy, open } = await newCloud();
+    const warehouse = open();
+    proxy.beforeLoad = () => eraseFromParts(files, visitor("ana"));
+    await warehouse.load(await manifestOf(files, "live", 1, visits("live", ["ana", "ana", "bo"])));
     expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
   });
 

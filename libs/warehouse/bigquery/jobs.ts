@@ -28,15 +28,14 @@ export class Jobs {
 
   /** Waits for the end: no errors if it succeeded, else the fatal one first. Throws when it cannot tell. */
   async outcome(jobId: string, known?: Job): Promise<JobError[]> {
-    const poll = () => this.#api.get<Job>(`jobs/${jobId}`, { location: this.#location });
-    let { status } = known ?? (await poll());
+    let { status } = known ?? (await this.#get(jobId));
     for (
       let pauseMs = FIRST_POLL_MS;
       status?.state !== "DONE";
       pauseMs = Math.min(pauseMs * 1.5, LAST_POLL_MS)
     ) {
       await sleep(pauseMs);
-      ({ status } = await poll());
+      ({ status } = await this.#get(jobId));
     }
     return status.errorResult ? [status.errorResult, ...(status.errors ?? [])] : [];
   }
@@ -44,13 +43,22 @@ export class Jobs {
   /** Waits for a DML statement's end. One that failed has changed none. */
   async changedRows(jobId: string): Promise<number> {
     if ((await this.outcome(jobId)).length > 0) return 0;
-    const { statistics } = await this.#api.get<Job>(`jobs/${jobId}`, { location: this.#location });
-    return Number(statistics?.query?.numDmlAffectedRows ?? 0);
+    return Number((await this.#get(jobId)).statistics?.query?.numDmlAffectedRows ?? 0);
+  }
+
+  /** Of a job that has succeeded. Undefined if it was no load. */
+  async loadedRows(jobId: string): Promise<number | undefined> {
+    const rows = (await this.#get(jobId)).statistics?.load?.outputRows;
+    return rows === undefined ? undefined : Number(rows);
   }
 
   page(jobId: string, pageToken?: string): Promise<QueryPage> {
     // Times otherwise come as seconds in a double, which loses digits.
     const options = { location: this.#location, "formatOptions.useInt64Timestamp": true };
     return this.#api.get(`queries/${jobId}`, { ...options, ...(pageToken && { pageToken }) });
+  }
+
+  #get(jobId: string): Promise<Job> {
+    return this.#api.get(`jobs/${jobId}`, { location: this.#location });
   }
 }

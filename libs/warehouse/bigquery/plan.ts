@@ -29,8 +29,8 @@ export async function planParts(files: Files, parts: readonly Part[]): Promise<P
         continue;
       }
       const { name, file } = found;
-      lackingRows += file.removedRows;
-      if (file.rows > 0 && !bySchema.get(file.schema)?.push(name)) bySchema.set(file.schema, [name]);
+      if (file.rows === 0) lackingRows += file.removedRows;
+      else if (!bySchema.get(file.schema)?.push(name)) bySchema.set(file.schema, [name]);
     }
   }
   const batches = [...bySchema.values()].flatMap((names) => slices(names, MAX_FILES_PER_JOB));

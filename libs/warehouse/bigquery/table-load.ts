@@ -53,9 +53,19 @@ export class TableLoad {
       await ledger.removals.record(this.#series, `load-${this.#series.number}-${number}`, lackingRows);
     for (let isForced = retry; attempt.batches.length > 0; isForced = false) {
       const errors = await this.#runJob(attempt, isForced);
+      if (errors.length === 0) await this.#countLacking(attempt);
       attempt = await this.#propose(attempt.number + 1, await planNext(files, attempt, errors));
     }
     return attempt.refused;
+  }
+
+  /** By what the job found, because an erasure may have come between the plan and the job. */
+  async #countLacking({ jobId, batches: [batch] }: Attempt): Promise<void> {
+    const { jobs, ledger } = this.#with;
+    const names = new Set(batch);
+    const published = this.#parts.reduce((sum, { name, rows }) => sum + (names.has(name) ? rows : 0), 0);
+    const lacking = published - ((await jobs.loadedRows(jobId)) ?? published);
+    if (lacking > 0) await ledger.removals.record(this.#series, jobId, lacking);
   }
 
   /** A refused file costs another job only once it has been replaced, or when someone asks. */

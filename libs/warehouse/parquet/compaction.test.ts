@@ -1,10 +1,11 @@
-import { cpSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { atEachDiskStep } from "../../../test/support/disk-steps.ts";
+import { atEachDiskStep, crashesOf } from "../../../test/support/disk-steps.ts";
 import { namesBelow, newParquet } from "../../../test/support/parquet.ts";
 import { sample } from "../../../test/support/cli.ts";
 import {
+  countsOf,
   DAY,
   foldIntoSpan,
   loadEach,
@@ -13,7 +14,8 @@ import {
   visitor,
   visits,
 } from "../../../test/support/upkeep-rows.ts";
-import { MINUTE_MS } from "../../events/time.ts";
+import { eraseFromParts } from "../../batches/remove-rows.ts";
+import { DAY_MS, MINUTE_MS } from "../../events/time.ts";
 import { TABLE_NAMES } from "../../tables/tables.ts";
 import { countOf, manifestOf, sampleRow } from "../warehouse.contract.ts";
 import { rowsOf, type Warehouse } from "../warehouse.ts";
@@ -77,7 +79,9 @@ test("a manifest that is loaded late is not hidden by a merge of its neighbours"
 test("with no new load, upkeep looks into no day", async () => {
   const { folder, files, open } = newParquet();
   const warehouse = open();
-  const days = Array.from({ length: 60 }, (_, n) => visits("live", ["ana"], { event_time: DAY + n * 864e5 }));
+  const days = Array.from({ length: 60 }, (_, n) =>
+    visits("live", ["ana"], { event_time: DAY + n * DAY_MS }),
+  );
   await warehouse.load(await manifestOf(files, "live", 1, ...days));
   await warehouse.compact(NOW);
   let steps = 0;
@@ -89,6 +93,33 @@ test("with no new load, upkeep looks into no day", async () => {
     },
   );
   expect(steps).toBeLessThan(dataOf(folder).length);
+});
+
+test("retention deletes a day's folder, or leaves it in peace if it holds someone else's file", async () => {
+  const { folder, files, open } = newParquet();
+  const warehouse = open();
+  const days = [1, 2].map((n) => visits("live", ["ana"], { event_time: DAY - n * DAY_MS }));
+  await warehouse.load(await manifestOf(files, "live", 1, ...days));
+  writeFileSync(join(folder, "events/date=2026-01-30/notes.txt"), "");
+  await warehouse.remove({ beforeMs: DAY }, NOW);
+  expect([readdirSync(join(folder, "events")), dataOf(folder)]).toEqual([
+    ["date=2026-01-30"],
+    ["date=2026-01-30/notes.txt"],
+  ]);
+  expect(await crashesOf(folder, () => warehouse.remove({ beforeMs: DAY }, NOW))).toHaveLength(1);
+});
+
+test("a part that was staged before an erasure does not bring the visitor back", async () => {
+  const { files, open } = newParquet();
+  const warehouse = open();
+  const manifest = await manifestOf(files, "import-a", 1, visits("import-a", ["ana", "bo"]));
+  warehouse.stage(manifest.parts[0]);
+  await eraseFromParts(files, visitor("ana"));
+  await warehouse.load(manifest);
+  expect([await usersOf(warehouse), await countsOf(warehouse)]).toEqual([
+    "bo",
+    { "import-a events": [1, 1] },
+  ]);
 });
 
 test("a damaged file is named, stays as it is, and holds up no other", async () => {

@@ -41,7 +41,6 @@ export async function expire(layout: Layout, rollups: RollupFiles, bench: Workbe
     for (const day of (await expiredDays()).days) {
       await deleteGarbage(day);
       for (const path of day.drafts) await rm(path, { force: true });
-      await deleteIfEmpty(day.folder);
     }
     await rollups.keepOnlyOf((await layout.snapshot()).days);
     await layout.removed.setExpired({ counts, dropping: [] }, turn);
@@ -49,8 +48,11 @@ export async function expire(layout: Layout, rollups: RollupFiles, bench: Workbe
   }
 
   const { days, expired } = await expiredDays();
-  let isDue = days.length > 0 || expired.dropping.length > 0;
+  // A folder that someone else's file keeps is no reason to write anything.
+  const hasOwn = ({ files, garbage, drafts }: Day) => files.length + garbage.length + drafts.length > 0;
+  let isDue = days.some(hasOwn) || expired.dropping.length > 0;
   while (isDue) isDue = await layout.turns.take("remove", bench, step);
+  for (const { folder } of days) await deleteIfEmpty(folder);
   return removed;
 }
 

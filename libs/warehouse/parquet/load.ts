@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import type { AvroFile } from "../../batches/avro.ts";
 import type { Manifest, Part } from "../../batches/manifest.ts";
 import { IMPORT_PREFIX } from "../../batches/names.ts";
 import { readPart } from "../../batches/parts.ts";
@@ -83,20 +84,24 @@ export class Load {
     }
   }
 
-  #dayFiles(table: TableName, parts: Part[], lacking?: RemovedCount[]): AsyncGenerator<DayFile> {
-    const [files, { stream }] = [this.#files, this.#manifest];
-    async function* read() {
-      for (const part of parts) {
-        const file = await readPart(files, part);
-        if (file.removedRows > 0) {
-          if (!lacking) throw new ChangedPart();
-          lacking.push({ stream, table, removed: file.removedRows });
-        }
-        yield file;
-      }
-    }
-    return !lacking && parts.length === 1 && parts[0] && this.#stage.has(parts[0])
-      ? this.#stage.take(parts[0])
-      : convert(table, read());
+  async *#dayFiles(table: TableName, parts: Part[], lacking?: RemovedCount[]): AsyncGenerator<DayFile> {
+    const [first, second] = parts;
+    if (!lacking && first && !second && this.#stage.has(first)) {
+      // An erasure may have come since it was staged.
+      await this.#read(first);
+      yield* this.#stage.take(first);
+    } else yield* convert(table, this.#readEach(parts, lacking));
+  }
+
+  async *#readEach(parts: Part[], lacking?: RemovedCount[]): AsyncGenerator<AvroFile> {
+    for (const part of parts) yield await this.#read(part, lacking);
+  }
+
+  async #read(part: Part, lacking?: RemovedCount[]): Promise<AvroFile> {
+    const file = await readPart(this.#files, part);
+    if (file.removedRows === 0) return file;
+    if (!lacking) throw new ChangedPart();
+    lacking.push({ stream: this.#manifest.stream, table: part.table, removed: file.removedRows });
+    return file;
   }
 }

@@ -37,7 +37,10 @@ export class Receipts {
       const { loaded } = await this.of(stream);
       if (loaded.hasAll(runOf(manifest))) return true;
       if (!loaded.hasAny(runOf(manifest))) return false;
-      throw loadedInPart(manifest, "Delete the warehouse's folder, and it is loaded anew from the files.");
+      throw loadedInPart(
+        manifest,
+        "Stop Tidemark and delete the warehouse's folder. The next start loads it anew.",
+      );
     }
     const receipt = await RECEIPT.read(this.#files, `receipts/${stream}/${nameOf(manifest)}`);
     if (!receipt) return (await this.#foldsOf(stream)).has(manifest.number);
