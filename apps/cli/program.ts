@@ -52,6 +52,11 @@ const COMMANDS: Entry[] = [
     async (command) => (await import("./definitions/maintenance.ts")).defineSweep(command),
   ],
   [
+    "upkeep",
+    "Merge small files, remove garbage and apply --retention now. A loader does so by itself.",
+    async (command) => (await import("./definitions/maintenance.ts")).defineUpkeep(command),
+  ],
+  [
     "build-function",
     "Write the Cloud Function that loads BigQuery, as a folder ready to deploy.",
     async (command) => (await import("./definitions/maintenance.ts")).defineBuildFunction(command),

@@ -2,13 +2,12 @@ import { openWarehouse } from "../../libs/backends/backends.ts";
 import { openJobs } from "../../libs/backends/stream-parts.ts";
 import { allDone } from "../../libs/files/all-done.ts";
 import { meterLoads } from "../../libs/metrics/loads.ts";
-import { ROLLUPS } from "../../libs/reports/rollups.ts";
 import { Sweeper } from "../loader/sweeper.ts";
 import { LONG_JOB_STALL_MS, pollIntervalMs, type Context } from "./context.ts";
 import { startSinks } from "./sink-role.ts";
+import { scheduleUpkeep } from "./upkeep-jobs.ts";
 
 const SWEEP_INTERVAL_MS = 60_000;
-const ROLLUP_INTERVAL_MS = 30_000;
 
 export async function startLoader(context: Context): Promise<void> {
   const { settings, files, health, loggedOnly, meter, closers, news } = context;
@@ -37,17 +36,5 @@ export async function startLoader(context: Context): Promise<void> {
     news.listen(() => health.watch("loader", () => load(false), LONG_JOB_STALL_MS)),
   );
   await jobs.every("sweep", SWEEP_INTERVAL_MS, () => loggedOnly.watch("sweep", sweep));
-
-  // The first pass after a large import takes minutes, and the next process goes on where this one stops.
-  const stopping = new AbortController();
-  closers.add(() => stopping.abort());
-  const rollUp = async ({ signal } = stopping) => {
-    try {
-      await warehouse.rollUp?.(ROLLUPS, { nowMs: Date.now(), signal });
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    }
-  };
-  if (warehouse.rollUp)
-    await jobs.every("rollups", ROLLUP_INTERVAL_MS, () => loggedOnly.watch("rollups", rollUp));
+  await scheduleUpkeep(context, jobs, warehouse);
 }

@@ -1,4 +1,4 @@
-import { padded } from "../../libs/batches/names.ts";
+import { labelFor } from "../../libs/batches/names.ts";
 import { PartSet } from "../../libs/batches/parts.ts";
 import { writeTallies } from "../../libs/batches/tallies.ts";
 import { Engine, type Rules } from "../../libs/engine/engine.ts";
@@ -95,7 +95,7 @@ export class OwnedPartition {
   async checkpoint(files: Files, state: State, meter: CommitMeter, nowMs: number): Promise<boolean> {
     const startMs = performance.now();
     const { stream, partition, token } = this.#claim;
-    const label = `p${partition}-${padded(this.offset)}-${token}`;
+    const label = labelFor({ partition, toOffset: this.offset }, token);
     const isPastPublished = this.offset > this.#publishedOffset;
     const flush = this.#flushAt(nowMs);
     const commit = {

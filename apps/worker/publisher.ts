@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Manifest, Part, Progress } from "../../libs/batches/manifest.ts";
-import { padded } from "../../libs/batches/names.ts";
+import { labelFor } from "../../libs/batches/names.ts";
 import { PartSet } from "../../libs/batches/parts.ts";
 import { Series } from "../../libs/batches/series.ts";
 import { readTallies } from "../../libs/batches/tallies.ts";
@@ -102,7 +102,7 @@ export class Publisher {
         tallies,
         before.sealedUntilMs,
         sealedUntilMs,
-        `m${padded(number)}-${id}`,
+        labelFor({ number }, id),
       );
     } catch (error) {
       // A rival that has published meanwhile has also removed the tallies that this one was reading.
@@ -121,6 +121,8 @@ export class Publisher {
       progress: { partitions, sealedUntilMs, tallies: stillOpen, gapMs: rules.gapMs, repeats },
     });
 
+    // A span may have come of this very manifest, and name its parts.
+    if (winner.firstNumber !== undefined) return winner;
     const unused = winner.id === id ? tallies.filter((file) => !stillOpen.includes(file)) : windowParts;
     for (const { name } of unused) await files.remove(name);
     return winner;

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { JsonFormat } from "../files/json-file.ts";
 import { TABLE_NAMES } from "../tables/tables.ts";
+import { origin } from "./part-notes.ts";
 
 const part = z.object({
   table: z.enum(TABLE_NAMES),
@@ -9,6 +10,10 @@ const part = z.object({
   rows: z.number(),
   /** Retention has removed every row, and the file. `readPart` gives an empty one. */
   isExpired: z.boolean().optional(),
+  /** No row is older. Retention notes it, to read the file only when it has rows to remove. */
+  earliestMs: z.number().optional(),
+  /** Of a file that a span has taken over as it was. */
+  origin: origin.optional(),
 });
 const tallyFile = z.object({ name: z.string(), firstStartMs: z.number(), lastStartMs: z.number() });
 
@@ -92,5 +97,5 @@ export type Imported = z.infer<typeof imported>;
 export type Manifest = z.infer<typeof manifest>;
 
 export const MANIFEST_FORMAT = new JsonFormat(2, manifest);
-/** For as long as a stream has no span or expired part, a release that knows neither can still read it. */
+/** Until a stream is folded, or retention rewrites a manifest, a release that knows neither can still read it. */
 export const PLAIN_MANIFEST_FORMAT = new JsonFormat(1, manifest);

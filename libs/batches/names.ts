@@ -5,6 +5,7 @@ export const LIVE = "live";
 export const IMPORT_PREFIX = "import-";
 
 const MANIFEST = /^manifests\/([^/]+)\/(\d{10})\.json$/;
+const LABEL = /\/(m|s|p(\d+)-)(\d{10,})-[^/]+\.(?:avro|json)$/;
 
 /** Padded, so that names sort as their numbers do. */
 export function padded(number: number): string {
@@ -53,8 +54,30 @@ export function tableOfPart(name: string): TableName | undefined {
   return TABLE_NAMES.find((table) => name.split("/")[2] === table);
 }
 
+export function talliesPrefix(stream: string): string {
+  return `tallies/${encodeURIComponent(stream)}/`;
+}
+
 export function talliesName(stream: string, label: string): string {
-  return `tallies/${encodeURIComponent(stream)}/${label}.json`;
+  return `${talliesPrefix(stream)}${label}.json`;
+}
+
+/** What a part or a file of tallies was written for: a commit up to an offset, a manifest, or a span. */
+export type Purpose = { partition: number; toOffset: number } | { number: number } | { firstNumber: number };
+
+/** `attempt` is drawn by the writer. */
+export function labelFor(purpose: Purpose, attempt: string): string {
+  if ("partition" in purpose) return `p${purpose.partition}-${padded(purpose.toOffset)}-${attempt}`;
+  if ("number" in purpose) return `m${padded(purpose.number)}-${attempt}`;
+  return `s${padded(purpose.firstNumber)}-${attempt}`;
+}
+
+/** Nothing for a file that has no such label. */
+export function purposeOf(name: string): Purpose | undefined {
+  const [, kind, partition, digits] = LABEL.exec(name) ?? [];
+  if (kind === undefined) return undefined;
+  if (partition !== undefined) return { partition: Number(partition), toOffset: Number(digits) };
+  return kind === "m" ? { number: Number(digits) } : { firstNumber: Number(digits) };
 }
 
 export function snapshotsPrefix(stream: string, partition: number): string {
@@ -64,6 +87,8 @@ export function snapshotsPrefix(stream: string, partition: number): string {
 export function resetMarkName(stream: string): string {
   return `streams/${encodeURIComponent(stream)}.reset.json`;
 }
+
+export const RETENTION_CLOCK_NAME = "retention.json";
 
 export function checkpointsPrefix(stream: string): string {
   return `sources/checkpoints/${encodeURIComponent(stream)}/`;

@@ -4,15 +4,18 @@ import { parseJson } from "../events/json.ts";
 
 const NOTES_KEY = "tidemark.notes";
 
+/** The manifest that first published a run of rows, and the run's first place among that manifest's rows of the table. */
+export const origin = z.object({ number: z.number(), id: z.string(), place: z.number(), rows: z.number() });
+
 const partNotes = z.object({
   /** The rows `[from, to)` that are gone, rising, counted as if none were. */
   removed: z.array(z.tuple([z.number(), z.number()])),
-  /** In a span's part: the manifest of each run of rows, and the run's first place among that manifest's rows of the table. */
-  origins: z.array(z.object({ number: z.number(), id: z.string(), place: z.number(), rows: z.number() })),
+  /** In a part that a fold has written: of each run of rows, in order. */
+  origins: z.array(origin),
 });
 
 export type PartNotes = z.infer<typeof partNotes>;
-export type Origin = PartNotes["origins"][number];
+export type Origin = z.infer<typeof origin>;
 
 export const NO_NOTES: PartNotes = { removed: [], origins: [] };
 

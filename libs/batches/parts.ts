@@ -5,7 +5,8 @@ import { AvroWriter, emptiedAvro, openAvro, type AvroFile } from "./avro.ts";
 import type { Part } from "./manifest.ts";
 import { partName } from "./names.ts";
 
-const FULL_BYTES = 16 * 1024 * 1024;
+/** Before compression. */
+export const FULL_BYTES = 16 * 1024 * 1024;
 
 /** Rows on their way into one Avro part for each table. */
 export class PartSet implements RowSink {

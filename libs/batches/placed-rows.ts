@@ -20,7 +20,7 @@ export function* partsWithOrigins({ number, id, parts }: Manifest): Generator<[P
   for (const part of parts) {
     const place = rowsInTable.get(part.table) ?? 0;
     rowsInTable.set(part.table, place + part.rows);
-    yield [part, { number, id, place, rows: part.rows }];
+    yield [part, part.origin ?? { number, id, place, rows: part.rows }];
   }
 }
 

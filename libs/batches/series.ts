@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Files } from "../files/files.ts";
 import { MANIFEST_FORMAT, PLAIN_MANIFEST_FORMAT, type Manifest } from "./manifest-format.ts";
 import { manifestName, manifestsPrefix, spanName, spansPrefix } from "./names.ts";
@@ -100,6 +101,26 @@ export class Series {
       await this.#files.remove(name);
     }
     return this.require(draft.number);
+  }
+
+  /** Whether it has been folded or rewritten since it was read, after which some of its parts are gone. */
+  async hasChanged(manifest: Manifest): Promise<boolean> {
+    return !isDeepStrictEqual(await this.at(manifest.number), manifest);
+  }
+
+  /** Stores `next`, in the newest format. False if the file no longer holds `manifest`. */
+  async rewrite(manifest: Manifest, next: Manifest): Promise<boolean> {
+    const name = nameOfManifest(manifest);
+    const bytes = await this.#files.read(name);
+    if (!bytes || !isDeepStrictEqual(MANIFEST_FORMAT.parse(bytes, `The file ${name}`), manifest)) return false;
+    return this.#files.replace(name, bytes, MANIFEST_FORMAT.toBytes(next));
+  }
+
+  /** The files of single manifests that a span stands for. */
+  async superseded(): Promise<string[]> {
+    const until = await this.foldedUntil();
+    const numbers = (await this.#singles()).filter((number) => number <= until);
+    return numbers.map((number) => manifestName(this.#stream, number));
   }
 
   #spanFrom(firstNumber: number): Promise<Manifest | undefined> {

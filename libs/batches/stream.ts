@@ -14,7 +14,9 @@ const shape = z.object({
   windowMs: z.number(),
   partitions: z.number(),
 });
-const FORMAT = new JsonFormat(1, shape);
+/** Version 2 differs only in that manifests may be folded, which a server of an earlier release must not meet. */
+const FORMAT = new JsonFormat(2, shape);
+const UNFOLDED_FORMAT = new JsonFormat(1, shape);
 
 /** What cannot change in a stream's life: open windows and the place of each visitor depend on it. */
 export type StreamShape = z.infer<typeof shape>;
@@ -31,10 +33,17 @@ export async function settleShape(
   const name = streamFileName(stream);
   const { log, windowMs = defaults.windowMs, partitions = defaults.partitions } = asked;
   if (!(await files.read(name)))
-    await FORMAT.create(files, name, { id: randomUUID(), log, windowMs, partitions });
+    await UNFOLDED_FORMAT.create(files, name, { id: randomUUID(), log, windowMs, partitions });
   const kept = await FORMAT.require(files, name);
   checkShape(stream, kept, asked);
   return kept;
+}
+
+/** False if a rival got in the way. */
+export async function markAsFolded(files: Files, stream: string): Promise<boolean> {
+  const name = streamFileName(stream);
+  const bytes = await files.read(name);
+  return !bytes || files.replace(name, bytes, FORMAT.toBytes(FORMAT.parse(bytes, `The file ${name}`)));
 }
 
 export function checkShape(stream: string, kept: StreamShape, asked: Asked): void {

@@ -55,6 +55,14 @@ export async function replaceFile(path: string, expected: Uint8Array, bytes: Uin
   }
 }
 
+/** Gives nothing for a file or folder that is not there. */
+export function unlessGone<Result>(look: Promise<Result>): Promise<Result | undefined> {
+  return look.catch((error: unknown) => {
+    if (hasCode(error, "ENOENT")) return undefined;
+    throw error;
+  });
+}
+
 /** What a folder holds, hidden entries aside. A missing folder is empty. */
 export async function entriesOf(folder: string): Promise<Dirent[]> {
   try {

@@ -69,6 +69,13 @@ export function filesContract(open: () => Files | Promise<Files>) {
     expect(await files.folders("nothing/")).toEqual([]);
   });
 
+  test("says when a file was written", async () => {
+    const files = await open();
+    await files.create("a/name", bytes("first"));
+    expect(Math.abs(Date.now() - ((await files.writtenAtMs("a/name")) ?? 0))).toBeLessThan(600_000);
+    expect(await files.writtenAtMs("a/other")).toBeUndefined();
+  });
+
   test("gives a file an absolute address", async () => {
     expect((await open()).uriOf("a/b.avro")).toMatch(/^[a-z]+:\/\/.+\/a\/b\.avro$/);
   });

@@ -9,6 +9,8 @@ export interface Files {
    */
   replace(name: string, expected: Uint8Array, bytes: Uint8Array): Promise<boolean>;
   read(name: string): Promise<Buffer | undefined>;
+  /** By the store's own clock. Nothing for a file that is not there. */
+  writtenAtMs(name: string): Promise<number | undefined>;
   /** The names that start with `prefix`, sorted. */
   list(prefix: string): Promise<string[]>;
   /** The folders right inside `folder`, which ends in `/`, sorted. Costs nothing for the files in them. */

@@ -1,8 +1,7 @@
-import { readFile, rm } from "node:fs/promises";
+import { readFile, rm, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { hasCode } from "../errors/errors.ts";
-import { createFile, entriesOf, replaceFile } from "./disk.ts";
+import { createFile, entriesOf, replaceFile, unlessGone } from "./disk.ts";
 import { removeLeftovers } from "./leftovers.ts";
 import type { Files } from "./files.ts";
 
@@ -21,13 +20,12 @@ export class FolderFiles implements Files {
     return replaceFile(join(this.#root, name), expected, bytes);
   }
 
-  async read(name: string): Promise<Buffer | undefined> {
-    try {
-      return await readFile(join(this.#root, name));
-    } catch (error) {
-      if (hasCode(error, "ENOENT")) return undefined;
-      throw error;
-    }
+  read(name: string): Promise<Buffer | undefined> {
+    return unlessGone(readFile(join(this.#root, name)));
+  }
+
+  async writtenAtMs(name: string): Promise<number | undefined> {
+    return (await unlessGone(stat(join(this.#root, name))))?.mtimeMs;
   }
 
   async list(prefix: string): Promise<string[]> {

@@ -28,11 +28,7 @@ export class GcsFiles implements Files {
   }
 
   async replace(name: string, expected: Uint8Array, bytes: Uint8Array): Promise<boolean> {
-    const reply = await this.#inTime(this.#object(name).getMetadata()).catch((error: unknown) => {
-      if (hasCode(error, NOT_FOUND)) return undefined;
-      throw this.#failure("read", name, error);
-    });
-    const found = reply?.[0];
+    const found = await this.#metadataOf(name);
     if (found?.generation === undefined) return false;
     // An object that was copied here in pieces has no digest.
     const digest = found.md5Hash ?? md5Of((await this.read(name)) ?? Buffer.of());
@@ -46,6 +42,11 @@ export class GcsFiles implements Files {
       if (hasCode(error, NOT_FOUND)) return undefined;
       throw this.#failure("read", name, error);
     }
+  }
+
+  async writtenAtMs(name: string): Promise<number | undefined> {
+    const time = (await this.#metadataOf(name))?.timeCreated;
+    return time === undefined ? undefined : Date.parse(time);
   }
 
   async list(prefix: string): Promise<string[]> {
@@ -68,6 +69,14 @@ export class GcsFiles implements Files {
     } catch (error) {
       throw this.#failure("remove", name, error);
     }
+  }
+
+  async #metadataOf(name: string) {
+    const reply = await this.#inTime(this.#object(name).getMetadata()).catch((error: unknown) => {
+      if (hasCode(error, NOT_FOUND)) return undefined;
+      throw this.#failure("read", name, error);
+    });
+    return reply?.[0];
   }
 
   /** Generation 0 stands for no object. */

@@ -1,6 +1,6 @@
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { hasCode } from "../errors/errors.ts";
+import { unlessGone } from "./disk.ts";
 
 const LEFTOVER = /^\.(.+\.)?[\da-f-]{36}\.(draft|scratch)$/;
 
@@ -13,11 +13,4 @@ export async function removeLeftovers(folder: string, beforeMs: number, { isDeep
     const found = await unlessGone(stat(path));
     if (found && found.mtimeMs < beforeMs) await rm(path, { force: true });
   }
-}
-
-function unlessGone<Result>(look: Promise<Result>): Promise<Result | undefined> {
-  return look.catch((error: unknown) => {
-    if (hasCode(error, "ENOENT")) return undefined;
-    throw error;
-  });
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 
 /** Which commands list a setting in their help. Every command accepts them all. */
 export type Topic =
-  "storage" | "http" | "api" | "events" | "time" | "flush" | "cluster" | "sources" | "sinks";
+  "storage" | "upkeep" | "http" | "api" | "events" | "time" | "flush" | "cluster" | "sources" | "sinks";
 
 export interface SettingDoc {
   topic: Topic;

@@ -37,6 +37,11 @@ export const settingsSchema = z.object({
     "place",
     "Where the tables are: a folder of Parquet files or bigquery://project/dataset.",
   ]),
+  retentionMs: optional(duration(DAY_MS, 36_500 * DAY_MS), "for ever", [
+    "upkeep",
+    "duration",
+    "Age after which rows and files go, in whole UTC days. At least 1d.",
+  ]),
   bigqueryLocation: optional(
     z.string().regex(/^[a-z][a-z\d-]+$/i, "must be a location such as US, EU or europe-west1"),
     "that of the dataset, or US for a new one",

@@ -4,7 +4,7 @@ import type { Files } from "../files/files.ts";
 import { batchesOf, type Batch } from "./documents.ts";
 import { ABANDONED_MS, Hold, HoldLost } from "./hold.ts";
 import { PositionFile, type StoredPosition } from "./positions.ts";
-import type { Refusal, Sink } from "./sink.ts";
+import { SinkError, type Refusal, type Sink } from "./sink.ts";
 
 /** After this long the other streams get their turn, so that a large import does not stop live rows. */
 const TURN_MS = 5000;
@@ -80,7 +80,9 @@ export class StreamSender {
           }
         }
       } catch (error) {
-        // An undo removes the parts, also under a reader.
+        // A fold, retention and an undo remove parts, also under a reader.
+        const isOfFiles = !(error instanceof SinkError || error instanceof HoldLost);
+        if (isOfFiles && (await this.#series.hasChanged(manifest))) continue;
         if (!(await this.#isUndone(manifest))) throw error;
       }
       hold.position = { ...hold.position, manifest: manifest.number + 1, row: 0, isInSpan: undefined };

@@ -21,6 +21,7 @@ export async function importing() {
   return {
     folder,
     files,
+    warehouse,
     fromSources,
     /** Writes the file, or writes it again, and imports it. */
     import(name: string, content: string | Buffer, flags = {}) {

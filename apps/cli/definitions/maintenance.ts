@@ -1,6 +1,7 @@
 import type { Command } from "commander";
+import type { UpkeepFlags } from "../commands/upkeep.ts";
 import { examples } from "./examples.ts";
-import { withSettings } from "./options.ts";
+import { JSON_HELP, withSettings } from "./options.ts";
 
 export function defineSweep(command: Command): void {
   command
@@ -12,6 +13,17 @@ export function defineSweep(command: Command): void {
   const settings = withSettings(command, ["storage"]);
   command.action(async (flags: { retry?: boolean }) =>
     (await import("../commands/sweep.ts")).sweepCommand(flags, settings()),
+  );
+}
+
+export function defineUpkeep(command: Command): void {
+  command
+    .option("--trust-clock", "Let --retention go by this machine's date, also after a long pause or a jump.")
+    .option("--json", JSON_HELP)
+    .addHelpText("after", examples("tidemark upkeep --retention 90d"));
+  const settings = withSettings(command, ["storage", "upkeep"]);
+  command.action(async (flags: UpkeepFlags) =>
+    (await import("../commands/upkeep.ts")).upkeepCommand(flags, settings()),
   );
 }
 

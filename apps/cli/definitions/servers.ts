@@ -8,10 +8,10 @@ import { withSettings } from "./options.ts";
 const CLUSTER_EXAMPLE = "--kafka kafka:9092 --redis redis://redis:6379 --files /shared/files";
 
 const TOPICS: Record<ServerCommand, Topic[]> = {
-  start: ["api", "events", "time", "flush", "sources", "sinks"],
+  start: ["upkeep", "api", "events", "time", "flush", "sources", "sinks"],
   api: ["api", "events"],
   worker: ["time", "flush", "sources"],
-  loader: ["sinks"],
+  loader: ["upkeep", "sinks"],
 };
 
 export function defineRole(command: Command, role: Role): void {
