@@ -42,6 +42,11 @@ const COMMANDS: Entry[] = [
     async (command) => (await import("./definitions/generate.ts")).defineGenerate(command),
   ],
   [
+    "erase",
+    "Remove the data of one visitor or account. Aggregates stay.",
+    async (command) => (await import("./definitions/erase.ts")).defineErase(command),
+  ],
+  [
     "sinks",
     "Show how far each --sink has got and what it refused, or send to it.",
     async (command) => (await import("./definitions/sinks.ts")).defineSinks(command),

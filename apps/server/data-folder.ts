@@ -7,6 +7,8 @@ import { requireRoom } from "../../libs/files/disk-room.ts";
 import { createFile } from "../../libs/files/disk.ts";
 import { duckdb } from "../../libs/warehouse/parquet/duckdb-api.ts";
 
+export class FolderInUseError extends Error {}
+
 /**
  * Admits one server to the folder, and gives the function that lets the next one in. Node has no file lock,
  * but DuckDB takes one on its database file, and the system frees that when the process dies, however it dies.
@@ -19,7 +21,9 @@ export async function lockDataFolder(folder: string): Promise<() => void> {
   const lock = () => duckdb.DuckDBInstance.create(path, { threads: "1" });
   const holder = await lock().catch(async (error: unknown) => {
     if (/lock on file|already open|used by another/i.test(messageOf(error))) {
-      throw new Error(`Tidemark is already running on ${resolve(folder)}: stop it, or choose other --data.`);
+      throw new FolderInUseError(
+        `Tidemark is already running on ${resolve(folder)}: stop it, or choose other --data.`,
+      );
     }
     // A start that was killed while it made the file.
     await rm(path, { force: true });

@@ -11,7 +11,7 @@ import type { Context } from "./context.ts";
 const MARK = new JsonFormat(1, z.object({ partition: z.number() }));
 
 export async function openStreamLog(
-  { settings, files, shape, closers }: Context,
+  { settings, files, shape, closers }: Pick<Context, "settings" | "files" | "shape" | "closers">,
   stream: string,
 ): Promise<Log> {
   const mark = await MARK.read(files, resetMarkName(stream));

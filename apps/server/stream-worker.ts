@@ -6,13 +6,12 @@ import type { Jobs } from "../../libs/jobs/jobs.ts";
 import type { Answerer } from "../../libs/live/workers.ts";
 import type { Log } from "../../libs/log/log.ts";
 import type { Models } from "../../libs/model/models.ts";
-import { windowLimitsOf } from "../../libs/settings/settings.ts";
-import { idPrefixOf } from "../../libs/sources/intake.ts";
 import { Publisher } from "../worker/publisher.ts";
 import { createTicker, tickIntervalMs } from "../worker/ticker.ts";
 import { Worker } from "../worker/worker.ts";
 import { LONG_JOB_STALL_MS, pollIntervalMs, type Context } from "./context.ts";
 import { openStreamLog, stoppingOnReset } from "./stream-log.ts";
+import { streamRulesOf } from "./stream-rules.ts";
 
 const RETRY_MS = 1000;
 /** What is not read by then stays in the log for the next worker. */
@@ -38,14 +37,8 @@ export async function startStreamWorker(
 ): Promise<StreamWorker> {
   const { settings, files, state, shape, logger, health, closers, news, failure } = context;
   const log = await openStreamLog(context, stream);
-  const { latenessMs, sessionGapMs: gapMs, flushIntervalMs, snapshotIntervalMs } = settings;
-  const { windowMs, partitions } = shape;
-  const rules = {
-    ...{ stream, windowMs, partitions, latenessMs, gapMs, ...windowLimitsOf(settings) },
-    ...{ models, recent },
-    // The gate drops what was read twice, so the engine need not remember these.
-    uniqueIdPrefix: stream === LIVE ? undefined : idPrefixOf(stream),
-  };
+  const { flushIntervalMs, snapshotIntervalMs } = settings;
+  const rules = { ...streamRulesOf(stream, settings, shape), models, recent };
   const parts = { log, state, files, logger, rules, flushIntervalMs, snapshotIntervalMs, now: Date.now };
   const named = (task: string) => (stream === LIVE ? task : `${task}-${labelOf(stream)}`);
 
@@ -56,7 +49,7 @@ export async function startStreamWorker(
   const publisher = new Publisher(parts);
   closers.add(() => publisher.publish({ force: true }));
   const jobs = closers.own(await openJobs(settings));
-  if (tick) await jobs.every("tick", tickIntervalMs(windowMs), () => health.watch("clock", tick));
+  if (tick) await jobs.every("tick", tickIntervalMs(shape.windowMs), () => health.watch("clock", tick));
   const publish = async () => {
     if (await publisher.publish()) news.ring();
   };

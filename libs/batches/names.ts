@@ -90,8 +90,10 @@ export function resetMarkName(stream: string): string {
 
 export const RETENTION_CLOCK_NAME = "retention.json";
 
+export const ALL_CHECKPOINTS_PREFIX = "sources/checkpoints/";
+
 export function checkpointsPrefix(stream: string): string {
-  return `sources/checkpoints/${encodeURIComponent(stream)}/`;
+  return `${ALL_CHECKPOINTS_PREFIX}${encodeURIComponent(stream)}/`;
 }
 
 /** `digest` stands for one of a source's addresses, or for its identity. */

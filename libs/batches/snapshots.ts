@@ -57,6 +57,14 @@ export class Snapshots {
     return { offset: newest, entries: new Map(list.map(({ key, value }) => [key, value])) };
   }
 
+  /** Removes those before `offset`. False, with none removed, while no usable one can take their place. */
+  async dropBefore(offset: number, publishedOffset: number): Promise<boolean> {
+    const usable = await this.#usable(publishedOffset);
+    if ((usable.at(-1) ?? offset) < offset) return false;
+    for (const older of usable) if (older < offset) await this.#files.remove(this.#nameOf(older));
+    return true;
+  }
+
   async #usable(publishedOffset: number): Promise<number[]> {
     const offsets = (await this.#files.list(this.#prefix)).map((name) =>
       parseInt(name.slice(this.#prefix.length)),

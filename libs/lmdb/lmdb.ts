@@ -8,9 +8,14 @@ const VERSION_KEY = "version";
 export type Key = string | (string | number)[];
 export type Lmdb = RootDatabase<Buffer, Key>;
 
-/** Opens a database whose commits are on the disk before anyone can read them. */
+/** Its commits are on the disk before anyone can read them. */
+export function openDatabase(folder: string): Lmdb {
+  return open<Buffer, Key>({ path: folder, noSubdir: false, encoding: "binary", overlappingSync: false });
+}
+
+/** Refuses a database of a newer version. */
 export function openLmdb(folder: string, what: string, version: number): Lmdb {
-  const db = open<Buffer, Key>({ path: folder, noSubdir: false, encoding: "binary", overlappingSync: false });
+  const db = openDatabase(folder);
   const found = readNumber(db, VERSION_KEY);
   if (found === undefined) db.putSync(VERSION_KEY, numberBytes(version));
   else checkFormatVersion(what, found, version);

@@ -5,6 +5,8 @@ import type { Files } from "../files/files.ts";
 import { JsonFormat } from "../files/json-file.ts";
 import type { Sink } from "./sink.ts";
 
+const SINKS_FOLDER = "sinks/";
+
 const position = z.object({
   /** The sink has every manifest before this one, and of this one the rows before `row`. */
   manifest: z.number(),
@@ -20,6 +22,7 @@ const position = z.object({
 });
 const FORMAT = new JsonFormat(1, position);
 
+type SinkName = Pick<Sink, "address" | "namespace">;
 export type Position = z.infer<typeof position>;
 export const START: Position = { manifest: 1, row: 0, sent: 0, refused: 0, isHeld: false };
 
@@ -39,10 +42,9 @@ export class PositionFile {
   readonly #files: Files;
   readonly #folder: string;
 
-  constructor(files: Files, { address, namespace }: Pick<Sink, "address" | "namespace">, stream: string) {
-    const sinkId = createHash("sha256").update(`${address} ${namespace}`).digest("hex").slice(0, 16);
+  constructor(files: Files, sink: SinkName, stream: string) {
     this.#files = files;
-    this.#folder = `sinks/${sinkId}/${encodeURIComponent(stream)}/`;
+    this.#folder = `${SINKS_FOLDER}${idOf(sink)}/${encodeURIComponent(stream)}/`;
   }
 
   async read(): Promise<StoredPosition> {
@@ -69,4 +71,13 @@ export class PositionFile {
   async rewind(): Promise<void> {
     while (!(await this.replace((await this.read()).revision, START)));
   }
+}
+
+/** How many sinks beside these have a position. */
+export async function countOtherSinks(files: Files, sinks: readonly SinkName[]): Promise<number> {
+  return (await files.folders(SINKS_FOLDER)).filter((id) => !sinks.map(idOf).includes(id)).length;
+}
+
+function idOf({ address, namespace }: SinkName): string {
+  return createHash("sha256").update(`${address} ${namespace}`).digest("hex").slice(0, 16);
 }

@@ -1,3 +1,4 @@
+import type { People, RemovedRows } from "../tables/removal.ts";
 import type { TableName } from "../tables/tables.ts";
 
 export interface Document {
@@ -24,6 +25,8 @@ export interface Sink {
   prepare(signal: AbortSignal): Promise<void>;
   /** Resolves once the sink holds every document, but for those it will never take. Fails with a `SinkError`. */
   write(documents: readonly Document[], signal: AbortSignal): Promise<Refusal[]>;
+  /** Deletes the rows of an erasure, where the store can find them. Fails with a `SinkError`. */
+  remove?(people: People, signal: AbortSignal): Promise<RemovedRows>;
   close(): Promise<void>;
 }
 

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Document, Refusal, Sink, SinkError } from "../sink.ts";
+import { addRemoved, type People, type RemovedRows } from "../../tables/removal.ts";
+import { SinkError, type Document, type Refusal, type Sink } from "../sink.ts";
 import { indexOf, SINK_TABLES } from "../tables.ts";
 import { BULK_PATH, bulkBody, itemsOf, outcomeOf, refusalReason } from "./bulk.ts";
 import { Client, type ServerAccess } from "./client.ts";
+import { keysOf, refresh } from "./find.ts";
 import { prepareIndex } from "./prepare-index.ts";
 
 const BUSY_PAUSE_MS = 100;
@@ -30,6 +32,23 @@ export class ElasticsearchSink implements Sink {
 
   write(documents: readonly Document[], signal: AbortSignal): Promise<Refusal[]> {
     return this.#bulk(documents, signal);
+  }
+
+  async remove(people: People, signal: AbortSignal): Promise<RemovedRows> {
+    await this.prepare(signal);
+    const removed: RemovedRows = {};
+    for (const table of SINK_TABLES) {
+      const index = indexOf(this.namespace, table);
+      for await (const keys of keysOf(people, { client: this.#client, index, table }, signal)) {
+        const deletions = keys.map((key) => ({ table, key, value: null }));
+        const [refusal] = keys.length > 0 ? await this.#bulk(deletions, signal) : [];
+        if (refusal)
+          throw new SinkError(`${this.address} refused to delete from ${index}: ${refusal.reason}.`);
+        addRemoved(removed, table, keys.length);
+      }
+      if (removed[table]) await refresh(this.#client, index, signal);
+    }
+    return removed;
   }
 
   close(): Promise<void> {
