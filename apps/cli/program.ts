@@ -47,6 +47,11 @@ const COMMANDS: Entry[] = [
     async (command) => (await import("./definitions/erase.ts")).defineErase(command),
   ],
   [
+    "check",
+    "Check the files and the tables, and name what is wrong.",
+    async (command) => (await import("./definitions/check.ts")).defineCheck(command),
+  ],
+  [
     "sinks",
     "Show how far each --sink has got and what it refused, or send to it.",
     async (command) => (await import("./definitions/sinks.ts")).defineSinks(command),

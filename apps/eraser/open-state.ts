@@ -34,7 +34,9 @@ export async function clearOpenState(
 async function loadAll(sweeper: Sweeper): Promise<void> {
   const problems = await sweeper.sweep();
   if (problems.length > 0)
-    throw new Error(["No row was removed, because the warehouse must first have them all.", ...problems].join("\n"));
+    throw new Error(
+      ["No row was removed, because the warehouse must first have them all.", ...problems].join("\n"),
+    );
 }
 
 /** A forgotten `--warehouse` would be filled with a copy and cleaned, and the real one left as it is. */

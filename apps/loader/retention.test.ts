@@ -31,11 +31,16 @@ test("whole days go from the parts and the warehouse alike, and a new warehouse 
   expect(await upkeep(3, { retentionMs })).toMatchObject({ expiredRows: { events: 2 }, problems: [] });
   const another = open(scratchFolder());
   await new Sweeper(files, another, Date.now).sweep();
-  expect([await storedUsers(), await usersOf(warehouse), await usersOf(another)]).toEqual(Array(3).fill("cat dan eve"));
+  expect([await storedUsers(), await usersOf(warehouse), await usersOf(another)]).toEqual(
+    Array(3).fill("cat dan eve"),
+  );
   expect(await countsOf(another)).toEqual({ "live events": [3, 2] });
 
   const calls = [];
-  await upkeep(3, { retentionMs, files: intercepted(files, (call, proceed) => (calls.push(call), proceed())) });
+  await upkeep(3, {
+    retentionMs,
+    files: intercepted(files, (call, proceed) => (calls.push(call), proceed())),
+  });
   expect(calls.filter((call) => call.startsWith("read parts"))).toEqual([]);
 
   // The last manifest is never folded, and expires where it is.
@@ -43,26 +48,33 @@ test("whole days go from the parts and the warehouse alike, and a new warehouse 
   expect([await storedUsers(), await usersOf(warehouse), await files.list("parts/")]).toEqual(["", "", []]);
 });
 
-test.each(["before", "after"])("a crash %s each step loses no row that stays, and the next round finishes", async (when) => {
-  for (let target = 0, steps = 1; target < steps; target++) {
-    const stream = await threeDays();
-    const kept = Object.entries(await storedRows(stream.files)).filter(([, row]) => row.event_time >= noonOf(1));
-    steps = 0;
-    const files = intercepted(stream.files, async (call, proceed) => {
-      if (steps > target) throw new Error("crashed");
-      if (!/^(create|replace|remove) /.test(call) || steps++ < target) return proceed();
-      if (when === "after") await proceed();
-      throw new Error("crashed");
-    });
-    const { problems } = await stream.upkeep(3, { retentionMs, files }).catch((error) => ({ problems: [error] }));
-    if (problems.length > 0) steps++;
-    expect(await storedRows(stream.files), `step ${target}`).toMatchObject(Object.fromEntries(kept));
+test.each(["before", "after"])(
+  "a crash %s each step loses no row that stays, and the next round finishes",
+  async (when) => {
+    for (let target = 0, steps = 1; target < steps; target++) {
+      const stream = await threeDays();
+      const kept = Object.entries(await storedRows(stream.files)).filter(
+        ([, row]) => row.event_time >= noonOf(1),
+      );
+      steps = 0;
+      const files = intercepted(stream.files, async (call, proceed) => {
+        if (steps > target) throw new Error("crashed");
+        if (!/^(create|replace|remove) /.test(call) || steps++ < target) return proceed();
+        if (when === "after") await proceed();
+        throw new Error("crashed");
+      });
+      const { problems } = await stream
+        .upkeep(3, { retentionMs, files })
+        .catch((error) => ({ problems: [error] }));
+      if (problems.length > 0) steps++;
+      expect(await storedRows(stream.files), `step ${target}`).toMatchObject(Object.fromEntries(kept));
 
-    expect((await stream.upkeep(3, { retentionMs })).problems).toEqual([]);
-    expect(await storedRows(stream.files)).toEqual(Object.fromEntries(kept));
-    expect(await unnamedFiles(stream.files)).toEqual([]);
-  }
-});
+      expect((await stream.upkeep(3, { retentionMs })).problems).toEqual([]);
+      expect(await storedRows(stream.files)).toEqual(Object.fromEntries(kept));
+      expect(await unnamedFiles(stream.files)).toEqual([]);
+    }
+  },
+);
 
 test("a jump of the clock removes nothing, for as long as it lasts, but what would have gone in twice the time", async () => {
   const { upkeep, storedUsers } = await threeDays();
@@ -94,7 +106,10 @@ test("an import's rows expire, and it is still known, can be undone, and then be
   const { files, warehouse, upkeep, undo, ...imports } = await importingWithUpkeep();
   const { id } = await imports.import("a.csv", CLICKS);
   const models = await files.list(`parts/${id}/models/`);
-  expect(await upkeep({ retentionMs })).toMatchObject({ expiredRows: { events: 1, sessions: 1 }, problems: [] });
+  expect(await upkeep({ retentionMs })).toMatchObject({
+    expiredRows: { events: 1, sessions: 1 },
+    problems: [],
+  });
   expect(await usersOf(warehouse)).toBe("bob");
   expect(JSON.stringify(await storedRows(files, id))).toMatch(/^(?!.*"ana").*"bob"/);
   expect([models.length, await files.list(`parts/${id}/models/`)]).toEqual([1, models]);

@@ -22,7 +22,12 @@ const runsOf = async (files) =>
 async function twoDays() {
   const stream = tended();
   const manifests = [];
-  for (const [day, ...users] of [[0, "ana", "bob"], [0, "cat"], [0, "ana", "dan"], [1, "eve"]])
+  for (const [day, ...users] of [
+    [0, "ana", "bob"],
+    [0, "cat"],
+    [0, "ana", "dan"],
+    [1, "eve"],
+  ])
     manifests.push(await stream.publish(day, eventsOn(day, ...users)));
   return { ...stream, manifests };
 }
@@ -149,8 +154,16 @@ test("garbage is what no manifest names or still can", async () => {
   const open = { name: talliesName("live", ofCommit(3)), firstStartMs: 0, lastStartMs: 0 };
   await publish(1, [], { tallies: [open] });
   const both = (label) => [partName("live", "events", label), talliesName("live", label)];
-  const garbage = [ofCommit(5), labelFor({ number: 5 }, "a"), labelFor({ firstNumber: 1 }, "a")].flatMap(both);
-  const undecided = [ofCommit(6), ofCommit(1, 1), labelFor({ number: 6 }, "a"), labelFor({ firstNumber: 4 }, "a"), "foreign"].flatMap(both);
+  const garbage = [ofCommit(5), labelFor({ number: 5 }, "a"), labelFor({ firstNumber: 1 }, "a")].flatMap(
+    both,
+  );
+  const undecided = [
+    ofCommit(6),
+    ofCommit(1, 1),
+    labelFor({ number: 6 }, "a"),
+    labelFor({ firstNumber: 4 }, "a"),
+    "foreign",
+  ].flatMap(both);
   for (const name of [open.name, ...garbage, ...undecided]) await files.create(name, Buffer.of());
 
   expect(await upkeep(1)).toMatchObject({ sweptFiles: garbage.length, problems: [] });

@@ -46,7 +46,13 @@ export interface UpkeepResult {
 export async function runUpkeep(parts: UpkeepParts, round: UpkeepRound): Promise<UpkeepResult> {
   const { files, warehouse, scratchFolder, retentionMs } = parts;
   const { nowMs, wallMs, signal } = round;
-  const result: UpkeepResult = { foldedManifests: 0, sweptFiles: 0, expiredRows: {}, warnings: [], problems: [] };
+  const result: UpkeepResult = {
+    foldedManifests: 0,
+    sweptFiles: 0,
+    expiredRows: {},
+    warnings: [],
+    problems: [],
+  };
   const attempt = <Result>(what: string, step: () => Promise<Result>) =>
     step().catch((error: unknown) => {
       signal?.throwIfAborted();

@@ -38,5 +38,7 @@ export async function scheduleUpkeep(context: Context, jobs: Jobs, warehouse: Wa
   });
   await every("compaction", COMPACTION_INTERVAL_MS, () => warehouse.compact({ nowMs: Date.now(), signal }));
   if (warehouse.rollUp)
-    await every("rollups", ROLLUP_INTERVAL_MS, () => warehouse.rollUp?.(ROLLUPS, { nowMs: Date.now(), signal }));
+    await every("rollups", ROLLUP_INTERVAL_MS, () =>
+      warehouse.rollUp?.(ROLLUPS, { nowMs: Date.now(), signal }),
+    );
 }

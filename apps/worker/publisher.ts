@@ -98,12 +98,7 @@ export class Publisher {
 
     let windowParts: Part[];
     try {
-      windowParts = await this.#seal(
-        tallies,
-        before.sealedUntilMs,
-        sealedUntilMs,
-        labelFor({ number }, id),
-      );
+      windowParts = await this.#seal(tallies, before.sealedUntilMs, sealedUntilMs, labelFor({ number }, id));
     } catch (error) {
       // A rival that has published meanwhile has also removed the tallies that this one was reading.
       const rival = await this.#series.latest();

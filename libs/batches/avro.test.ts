@@ -31,8 +31,11 @@ test("a file from a later release is refused", async () => {
   expect(() => openAvro(file, "part")).toThrow(/part has format version 7/);
 });
 
-test.each(["avro.schema", '"fields"', "string"])("a file whose %s is damaged is refused by name", async (word) => {
-  const file = await new AvroWriter("rejects").finish();
-  file.write("x", file.indexOf(word));
-  expect(() => openAvro(file, "part")).toThrow("The file part is damaged");
-});
+test.each(["avro.schema", '"fields"', "string"])(
+  "a file whose %s is damaged is refused by name",
+  async (word) => {
+    const file = await new AvroWriter("rejects").finish();
+    file.write("x", file.indexOf(word));
+    expect(() => openAvro(file, "part")).toThrow("The file part is damaged");
+  },
+);

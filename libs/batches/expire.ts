@@ -20,7 +20,8 @@ export async function expireParts(
 ): Promise<Manifest> {
   const isOld = manifest.publishedAtMs < firstKeptMs(expiry);
   const isAboutToBeFolded = !isOld && !manifest.imported && manifest.firstNumber === undefined;
-  const isDue = ({ isExpired, earliestMs = -Infinity }: Part) => !isExpired && earliestMs < firstKeptMs(expiry);
+  const isDue = ({ isExpired, earliestMs = -Infinity }: Part) =>
+    !isExpired && earliestMs < firstKeptMs(expiry);
   if (isAboutToBeFolded || !manifest.parts.some(isDue)) return manifest;
 
   const parts: Part[] = [];

@@ -50,6 +50,11 @@ export function partName(stream: string, table: TableName, label: string): strin
   return `${partsPrefix(stream)}${table}/${label}.avro`;
 }
 
+/** Every writer's label is some numbers and then a UUID. A span numbers its parts after that. */
+export function isOwnPartName(name: string): boolean {
+  return /\/(?:[a-z]?\d+-)*[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}(?:-\d+)?\.avro$/.test(name);
+}
+
 export function tableOfPart(name: string): TableName | undefined {
   return TABLE_NAMES.find((table) => name.split("/")[2] === table);
 }

@@ -112,7 +112,8 @@ export class Series {
   async rewrite(manifest: Manifest, next: Manifest): Promise<boolean> {
     const name = nameOfManifest(manifest);
     const bytes = await this.#files.read(name);
-    if (!bytes || !isDeepStrictEqual(MANIFEST_FORMAT.parse(bytes, `The file ${name}`), manifest)) return false;
+    if (!bytes || !isDeepStrictEqual(MANIFEST_FORMAT.parse(bytes, `The file ${name}`), manifest))
+      return false;
     return this.#files.replace(name, bytes, MANIFEST_FORMAT.toBytes(next));
   }
 

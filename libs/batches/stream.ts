@@ -46,6 +46,10 @@ export async function markAsFolded(files: Files, stream: string): Promise<boolea
   return !bytes || files.replace(name, bytes, FORMAT.toBytes(FORMAT.parse(bytes, `The file ${name}`)));
 }
 
+export function readShape(files: Files, stream: string): Promise<StreamShape | undefined> {
+  return FORMAT.read(files, streamFileName(stream));
+}
+
 export function checkShape(stream: string, kept: StreamShape, asked: Asked): void {
   const refuse = (flag: string, keptValue: string | number, askedValue: string | number) =>
     new UsageError(

@@ -4,7 +4,7 @@ import { PageCounts, type PageTally } from "./page-counts.ts";
 import { Sketch } from "./sketch.ts";
 import { addTo, type Tally } from "./tally.ts";
 
-const OTHER = "(other)";
+export const OTHER = "(other)";
 
 export interface WindowLimits {
   maxSites: number;

@@ -69,7 +69,8 @@ export class Sketch {
 function isSound(form: number | undefined, body: Buffer): boolean {
   if (form === DENSE) return body.length === REGISTERS;
   if (form !== SPARSE || body.length % SPARSE_ENTRY_BYTES !== 0) return false;
-  for (let at = 0; at < body.length; at += SPARSE_ENTRY_BYTES) if (body.readUInt16BE(at) >= REGISTERS) return false;
+  for (let at = 0; at < body.length; at += SPARSE_ENTRY_BYTES)
+    if (body.readUInt16BE(at) >= REGISTERS) return false;
   return true;
 }
 

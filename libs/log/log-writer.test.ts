@@ -24,7 +24,13 @@ test("writes that arrive together share one record", async () => {
 test("a large group becomes several records, in order", async () => {
   const { appends, writer } = recording();
   const events = Array.from({ length: 1000 }, (_, n) => view("ana", 1, "/".repeat(n % 2 ? 8000 : 1)));
-  const rejects = Array.from({ length: 30 }, (_, n) => ({ id: `r${n}`, site: "shop", receivedAtMs: 1, reason: "bad", payload: "x".repeat(60_000) }));
+  const rejects = Array.from({ length: 30 }, (_, n) => ({
+    id: `r${n}`,
+    site: "shop",
+    receivedAtMs: 1,
+    reason: "bad",
+    payload: "x".repeat(60_000),
+  }));
   await writer.write(events, rejects, 0);
   const records = appends[0].map(decodeRecord);
   expect(Math.max(...appends[0].map((value) => value.length))).toBeLessThanOrEqual(256 * 1024);

@@ -14,7 +14,9 @@ const areRejects = listOf(isReject);
 const areItems = listOf(isItem);
 const areSettled = listOf((pair) => Array.isArray(pair) && isText(pair[0]) && isText(pair[1]));
 
-type NotText = { [Field in keyof Event]-?: Event[Field] extends string | undefined ? never : Field }[keyof Event];
+type NotText = {
+  [Field in keyof Event]-?: Event[Field] extends string | undefined ? never : Field;
+}[keyof Event];
 
 const CHECK_OF_FIELD = new Map<string, Check>(
   Object.entries({

@@ -23,6 +23,11 @@ export async function settleStreamName(files: Files, address: string, identify: 
   );
 }
 
+/** Undefined for an address that has never been read. */
+export async function streamOfSource(files: Files, address: string): Promise<string | undefined> {
+  return (await ALIAS.read(files, sourceAliasName(shortDigestOf(`address ${address}`))))?.stream;
+}
+
 /** DuckDB and BigQuery read `*` in a file's name as a pattern. */
 function fitForFileNames(address: string): string {
   const kept = Array.from(address.toWellFormed().replaceAll("*", "_"));

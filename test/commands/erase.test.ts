@@ -111,7 +111,9 @@ test("it removes nothing while the warehouse is another, or cannot be brought up
   const [part] = (await filesHolding(data, "third")).filter((name) => name.endsWith(".avro"));
   rmSync(join(data, part));
   const before = await filesHolding(data, TRACE);
-  await expect(eraseWith({ warehouse: join(data, "elsewhere") })).rejects.toThrow(/No row was removed[^]*missing/);
+  await expect(eraseWith({ warehouse: join(data, "elsewhere") })).rejects.toThrow(
+    /No row was removed[^]*missing/,
+  );
   expect(await filesHolding(data, TRACE)).toEqual(before);
 });
 

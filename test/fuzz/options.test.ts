@@ -24,10 +24,7 @@ function unlessRefused<Result>(parse: () => Result): Result | undefined {
 }
 
 const assertNoNaN = (parsed: unknown) =>
-  JSON.stringify(
-    parsed,
-    (key, value) => (assert.ok(!Number.isNaN(value), key), value),
-  );
+  JSON.stringify(parsed, (key, value) => (assert.ok(!Number.isNaN(value), key), value));
 
 /** Gives one option at a time, with mutations of its value. */
 function fuzzPairs(
@@ -64,11 +61,19 @@ test("the options of an import", () => {
   const reading = { map: "userId=visitor,time=when", columns: "userId,page,-,time", encoding: "latin1" };
   const pairs = Object.entries({ ...reading, time: "2024-10", timezone: "Europe/Paris", decimalMark: "," });
   const settings = readSettings({}, {});
-  return fuzzPairs(50, pairs, (flags) => parseImportOptions({ ...flags, map: flags.map === undefined ? [] : [flags.map] }, settings));
+  return fuzzPairs(50, pairs, (flags) =>
+    parseImportOptions({ ...flags, map: flags.map === undefined ? [] : [flags.map] }, settings),
+  );
 });
 
 test("the options of the generator", () => {
-  const given = { to: "kafka://a.example:9092/views", start: TIMES[0], changeAt: "1h", bytes: "1.5GB", late: "5%" };
+  const given = {
+    to: "kafka://a.example:9092/views",
+    start: TIMES[0],
+    changeAt: "1h",
+    bytes: "1.5GB",
+    late: "5%",
+  };
   return fuzzPairs(50, Object.entries(given), (flags) => planOf(readFlags(flags), 2e12));
 });
 

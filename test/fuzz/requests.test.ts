@@ -24,7 +24,10 @@ const QUERIES = {
 };
 
 test("headers are taken or refused, and what is taken is stored", async () => {
-  const { post, sql } = await rig({ trustProxy: ["loopback"], sites: parseSites("shop=https://*.shop.example") });
+  const { post, sql } = await rig({
+    trustProxy: ["loopback"],
+    sites: parseSites("shop=https://*.shop.example"),
+  });
   let accepted = 0;
   for (const [name, value] of Object.entries(HEADERS))
     await fuzz(15, [value], async (input) => {

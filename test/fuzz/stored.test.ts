@@ -61,7 +61,8 @@ test("a damaged Avro file is read, or refused by name", async () => {
   for (const payload of FILES.slice(0, 3))
     writer.add({ site: "a", stream: "b", received_at: 1, reason: "c", payload: String(payload) });
   await fuzz(300, [await writer.finish()], async (input) => {
-    let [file, rows] = [undefined, 0];
+    let file;
+    let rows = 0;
     try {
       file = openAvro(input, "x.avro");
       for await (const records of file.records()) rows += records.length;
@@ -93,7 +94,9 @@ test("the loader turns damaged rows into Parquet only if the other reader takes 
     const writer = new AvroWriter("sessions");
     writer.addEncoded({ rows: block.rows, bytes });
     const file = openAvro(await writer.finish(), "x.avro");
-    const isConverted = await Readable.from(convert("sessions", [file])).toArray().catch(() => false);
+    const isConverted = await Readable.from(convert("sessions", [file]))
+      .toArray()
+      .catch(() => false);
     if (isConverted) assert.equal(file.decode({ rows: block.rows, bytes }).records.length, block.rows);
   });
 });
@@ -104,7 +107,11 @@ test("damaged state gives rows or an error, and never a hang or rows without end
     await fuzz(20, [bytes], (input) => {
       let rows = 0;
       try {
-        new Engine(rules, { add: () => assert.ok(++rows < 1000) }, new Map([...saved, [key, input]])).finish();
+        new Engine(
+          rules,
+          { add: () => assert.ok(++rows < 1000) },
+          new Map([...saved, [key, input]]),
+        ).finish();
       } catch (error) {
         assert.ok(error instanceof Error && rows < 1000);
       }

@@ -27,5 +27,7 @@ export async function unnamedFiles(files: Files) {
     ...standing.flatMap(({ parts }) => parts.filter((part) => !part.isExpired).map((part) => part.name)),
     ...(standing.at(-1)?.progress?.tallies.map((file) => file.name) ?? []),
   ]);
-  return (await files.list("")).filter((name) => /^(manifests|spans|parts|tallies)\/live\//.test(name) && !named.has(name));
+  return (await files.list("")).filter(
+    (name) => /^(manifests|spans|parts|tallies)\/live\//.test(name) && !named.has(name),
+  );
 }

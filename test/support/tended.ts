@@ -23,7 +23,12 @@ export function tended() {
     async publish(day: number, events: object[], { isLoaded = true, tallies = [] } = {}) {
       const label = labelFor({ partition: 0, toOffset: ++number }, randomUUID());
       const parts = await partSetOf({ events }).write(files, "live", label);
-      const progress = { partitions: [{ offset: number, horizonMs: 0 }], sealedUntilMs: 0, tallies, gapMs: 0 };
+      const progress = {
+        partitions: [{ offset: number, horizonMs: 0 }],
+        sealedUntilMs: 0,
+        tallies,
+        gapMs: 0,
+      };
       const draft = { stream: "live", number, id: randomUUID(), publishedAtMs: noonOf(day), parts, progress };
       const manifest = await publishManifest(files, draft);
       if (isLoaded) await warehouse.load(manifest);
@@ -34,12 +39,19 @@ export function tended() {
         { files, warehouse, scratchFolder: folder, ...parts },
         { nowMs: noonOf(day), wallMs: Date.now(), isClockTrusted },
       ),
-    storedUsers: async () => Object.values(await storedRows(files)).map((row) => row.user_id).sort().join(" "),
+    storedUsers: async () =>
+      Object.values(await storedRows(files))
+        .map((row) => row.user_id)
+        .sort()
+        .join(" "),
   };
 }
 
 /** The same files, with `around` wrapped round each call. */
-export function intercepted(files, around: (call: string, proceed: () => Promise<unknown>) => Promise<unknown>) {
+export function intercepted(
+  files,
+  around: (call: string, proceed: () => Promise<unknown>) => Promise<unknown>,
+) {
   return new Proxy(files, {
     get:
       (target, method) =>

@@ -27,7 +27,8 @@ export function upkeepCommand({ trustClock, json }: UpkeepFlags, settings: Setti
       kept_from: keptFromMs === undefined ? null : new Date(keptFromMs).toISOString(),
     };
     const lines = [`Manifests folded: ${foldedManifests}`, `Files swept: ${sweptFiles}`];
-    if (summary.kept_from) lines.push(`Rows from before ${summary.kept_from} removed: ${summary.expired_rows}`);
+    if (summary.kept_from)
+      lines.push(`Rows from before ${summary.kept_from} removed: ${summary.expired_rows}`);
     await print(`${json ? JSON.stringify(summary) : lines.join("\n")}\n`);
   });
 }

@@ -17,7 +17,8 @@ const AGGREGATE = Buffer.from(
 async function tamper(stream, change) {
   const proxy = await listening(async (request, response) => {
     const body = Buffer.concat(await request.toArray()).toString();
-    const { host: _, ...headers } = request.headers;
+    const headers = { ...request.headers };
+    delete headers.host;
     const real = await fetch(stream.endpoint, { method: "POST", headers, body });
     const reply = change(JSON.parse(body), await real.json());
     response.writeHead(reply.__type ? 400 : 200, { "content-type": headers["content-type"] });
