@@ -52,6 +52,16 @@ const COMMANDS: Entry[] = [
     async (command) => (await import("./definitions/check.ts")).defineCheck(command),
   ],
   [
+    "backup",
+    "Copy the data as of one moment, also while the server runs.",
+    async (command) => (await import("./definitions/backup.ts")).defineBackup(command),
+  ],
+  [
+    "restore",
+    "Verify a backup, put it in an empty --data, and load its tables.",
+    async (command) => (await import("./definitions/backup.ts")).defineRestore(command),
+  ],
+  [
     "sinks",
     "Show how far each --sink has got and what it refused, or send to it.",
     async (command) => (await import("./definitions/sinks.ts")).defineSinks(command),

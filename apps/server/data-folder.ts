@@ -7,6 +7,8 @@ import { requireRoom } from "../../libs/files/disk-room.ts";
 import { createFile } from "../../libs/files/disk.ts";
 import { duckdb } from "../../libs/warehouse/parquet/duckdb-api.ts";
 
+export const ADMIN_TOKEN_NAME = "admin-token";
+
 export class FolderInUseError extends Error {}
 
 /**
@@ -33,7 +35,7 @@ export async function lockDataFolder(folder: string): Promise<() => void> {
 }
 
 export async function keptAdminToken(folder: string): Promise<string> {
-  const path = join(folder, "admin-token");
+  const path = join(folder, ADMIN_TOKEN_NAME);
   // Only if it is missing, so that a server starts on a full disk.
   if (!existsSync(path))
     await createFile(path, `${randomBytes(24).toString("base64url")}\n`, { mode: 0o600 });

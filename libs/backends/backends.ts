@@ -7,7 +7,12 @@ import type { Warehouse } from "../warehouse/warehouse.ts";
 import { openBigQuery, openBucket, type LoadOptions } from "./google.ts";
 
 export async function openFiles(settings: Settings): Promise<Files> {
-  return (await openBucket(settings)) ?? new FolderFiles(settings.files ?? join(settings.data, "files"));
+  return (await openBucket(settings)) ?? new FolderFiles(filesFolderOf(settings));
+}
+
+/** Or a bucket's address. */
+export function filesFolderOf({ files, data }: Settings): string {
+  return files ?? join(data, "files");
 }
 
 export async function openWarehouse(

@@ -1,7 +1,7 @@
 // Steps on the local disk that survive a power cut.
 import { randomUUID } from "node:crypto";
 import type { Dirent } from "node:fs";
-import { link, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
+import { copyFile, link, mkdir, open, readdir, readFile, rename, rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { hasCode } from "../errors/errors.ts";
 
@@ -79,6 +79,15 @@ export async function writeSynced(path: string, bytes: Uint8Array | string, mode
     .writeFile(bytes)
     .then(() => file.sync())
     .finally(() => file.close());
+}
+
+/** For a file that may be too large to read whole. */
+export async function copySynced(from: string, to: string): Promise<void> {
+  await makeFolder(dirname(to));
+  await copyFile(from, to);
+  const file = await open(to, "r+");
+  await file.sync().finally(() => file.close());
+  await syncFolder(dirname(to));
 }
 
 export async function makeFolder(folder: string): Promise<void> {

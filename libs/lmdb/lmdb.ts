@@ -8,9 +8,11 @@ const VERSION_KEY = "version";
 export type Key = string | (string | number)[];
 export type Lmdb = RootDatabase<Buffer, Key>;
 
-/** Its commits are on the disk before anyone can read them. */
+/** Commits are on the disk before anyone can read them. */
+export const OPEN_OPTIONS = { noSubdir: false, encoding: "binary", overlappingSync: false } as const;
+
 export function openDatabase(folder: string): Lmdb {
-  return open<Buffer, Key>({ path: folder, noSubdir: false, encoding: "binary", overlappingSync: false });
+  return open<Buffer, Key>({ path: folder, ...OPEN_OPTIONS });
 }
 
 /** Refuses a database of a newer version. */

@@ -1,60 +1,53 @@
-import { open, type RootDatabase, type Transaction } from "lmdb";
+import { ABORT, open, type RootDatabase, type Transaction } from "lmdb";
+import { inBatches } from "../tables/in-batches.ts";
+import { OPEN_OPTIONS } from "./lmdb.ts";
 
 const BATCH_BYTES = 16 * 1024 * 1024;
 
-type RawLmdb = RootDatabase<Buffer, Buffer>;
-
-function openRaw(path: string, readOnly: boolean): RawLmdb {
-  const bytes = { encoding: "binary", keyEncoding: "binary" } as const;
-  return open<Buffer, Buffer>({ path, readOnly, noSubdir: false, overlappingSync: false, ...bytes });
+function openRaw(path: string): RootDatabase<Buffer, Buffer> {
+  return open<Buffer, Buffer>({ path, ...OPEN_OPTIONS, keyEncoding: "binary" });
 }
 
-/** A database as of one moment, which holds up none of its writers. */
+/** Copies a database that other processes are using, as of the moment of `take`. */
 export class LmdbSnapshot {
-  readonly #db: RawLmdb;
-  #held: { transaction: Transaction; number: number } | undefined;
+  readonly #db: RootDatabase<Buffer, Buffer>;
+  #taken: Transaction | undefined;
 
   constructor(folder: string) {
-    this.#db = openRaw(folder, true);
+    this.#db = openRaw(folder);
   }
 
-  /** Whether nothing has been written since `take`. */
-  get isCurrent(): boolean {
-    return this.#held?.number === this.#lastNumber();
+  /** Every writer waits until `step` has ended, or this process has. */
+  async withoutWrites<Result>(step: () => Promise<Result>): Promise<Result> {
+    const outcome: Result[] = [];
+    await this.#db.transactionSync(async () => {
+      outcome.push(await step());
+      return ABORT;
+    });
+    return outcome[0] as Result;
   }
 
+  /** Holds up no writer. */
   take(): void {
-    this.#held?.transaction.done();
+    this.#taken?.done();
     this.#db.resetReadTxn();
-    this.#held = { number: this.#lastNumber(), transaction: this.#db.useReadTransaction() };
+    this.#taken = this.#db.useReadTransaction();
   }
 
-  /** Entry by entry, so that nothing that was removed is in the copy. */
+  /** Entry by entry, so that no bytes of what was removed are in the copy. */
   async writeTo(folder: string): Promise<void> {
-    const copy = openRaw(folder, false);
-    const entries = this.#db.getRange({ transaction: this.#held?.transaction })[Symbol.iterator]();
-    const putBatch = () => {
-      for (let sizeBytes = 0; sizeBytes < BATCH_BYTES;) {
-        const next = entries.next();
-        if (next.done) return false;
-        copy.putSync(next.value.key, next.value.value);
-        sizeBytes += next.value.value.length;
-      }
-      return true;
-    };
+    const copy = openRaw(folder);
     try {
-      while (copy.transactionSync(putBatch)) await new Promise(setImmediate);
+      const entries = this.#db.getRange({ transaction: this.#taken });
+      for (const batch of inBatches(entries, ({ value }) => value.length, BATCH_BYTES))
+        copy.transactionSync(() => batch.forEach(({ key, value }) => copy.putSync(key, value)));
     } finally {
       await copy.close();
     }
   }
 
   close(): Promise<void> {
-    this.#held?.transaction.done();
+    this.#taken?.done();
     return this.#db.close();
-  }
-
-  #lastNumber(): number {
-    return (this.#db.getStats() as { lastTxnId: number }).lastTxnId;
   }
 }
