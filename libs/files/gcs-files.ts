@@ -1,5 +1,11 @@
 import { createHash } from "node:crypto";
-import { Storage, type Bucket, type GetFilesOptions, type StorageOptions } from "@google-cloud/storage";
+import {
+  IdempotencyStrategy,
+  Storage,
+  type Bucket,
+  type GetFilesOptions,
+  type StorageOptions,
+} from "@google-cloud/storage";
 import { PassThroughClient } from "google-auth-library";
 import { hasCode, messageOf } from "../errors/errors.ts";
 import type { BucketAddress } from "../settings/addresses.ts";
@@ -7,6 +13,7 @@ import { within } from "../health/within.ts";
 import type { Files } from "./files.ts";
 
 const TIMEOUT_MS = 120_000;
+const FORBIDDEN = 403;
 const NOT_FOUND = 404;
 const PRECONDITION_FAILED = 412;
 
@@ -18,7 +25,11 @@ export class GcsFiles implements Files {
 
   constructor({ bucket, prefix }: BucketAddress, endpoint?: string, timeoutMs = TIMEOUT_MS) {
     this.#timeoutMs = timeoutMs;
-    this.#bucket = new Storage(endpoint === undefined ? {} : withoutCredentials(endpoint)).bucket(bucket);
+    // A name takes one change a second, and answers a quicker one with 429. By default the client would not try a
+    // removal again, nor any other call while one is under way.
+    const retryOptions = { idempotencyStrategy: IdempotencyStrategy.RetryAlways };
+    const access = endpoint === undefined ? {} : withoutCredentials(endpoint);
+    this.#bucket = new Storage({ ...access, retryOptions }).bucket(bucket);
     this.#prefix = prefix;
   }
 
@@ -93,6 +104,9 @@ export class GcsFiles implements Files {
       return true;
     } catch (error) {
       if (hasCode(error, PRECONDITION_FAILED)) return false;
+      // The function's account may not overwrite, and nothing promises that the precondition is checked first.
+      const mayBeTaken = ifGenerationMatch === 0 && hasCode(error, FORBIDDEN);
+      if (mayBeTaken && (await this.#metadataOf(name).catch(() => undefined))) return false;
       throw this.#failure("write", name, error);
     }
   }
