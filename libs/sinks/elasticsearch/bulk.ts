@@ -10,15 +10,17 @@ const item = z.object({ status: z.number(), error: serverError.optional() });
 const bulkReply = z.object({ items: z.array(z.object({ index: item.optional(), delete: item.optional() })) });
 
 export type Item = z.infer<typeof item>;
+/** Without `index` it goes by the table's name. As an alias, that stands only for the index that takes the writes. */
+export type Action = Document & { index?: string };
 
 /** These come as 400 too, but are about the index: every document would be lost until it is mended. */
 const INDEX_ERRORS = /^(index_|invalid_index_|invalid_alias_|validation_|cluster_block_)/;
 const INDEX_REASONS = /^(no write index|only write ops|pipeline with id|Validation Failed)/;
 
-export function bulkBody(namespace: string, documents: readonly Document[]): string {
+export function bulkBody(namespace: string, documents: readonly Action[]): string {
   let body = "";
-  for (const { table, key, value } of documents) {
-    const target = JSON.stringify({ _index: indexOf(namespace, table), _id: key });
+  for (const { table, key, value, index = indexOf(namespace, table) } of documents) {
+    const target = JSON.stringify({ _index: index, _id: key });
     body += value === null ? `{"delete":${target}}\n` : `{"index":${target}}\n${value}\n`;
   }
   return body;

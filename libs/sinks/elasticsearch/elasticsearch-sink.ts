@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { addRemoved, type People, type RemovedRows } from "../../tables/removal.ts";
 import { SinkError, type Document, type Refusal, type Sink } from "../sink.ts";
 import { indexOf, SINK_TABLES } from "../tables.ts";
-import { BULK_PATH, bulkBody, itemsOf, outcomeOf, refusalReason } from "./bulk.ts";
+import { BULK_PATH, bulkBody, itemsOf, outcomeOf, refusalReason, type Action } from "./bulk.ts";
 import { Client, type ServerAccess } from "./client.ts";
-import { keysOf, refresh } from "./find.ts";
+import { deletionsOf, refresh } from "./find.ts";
 import { prepareIndex } from "./prepare-index.ts";
 
 const BUSY_PAUSE_MS = 100;
@@ -39,12 +39,11 @@ export class ElasticsearchSink implements Sink {
     const removed: RemovedRows = {};
     for (const table of SINK_TABLES) {
       const index = indexOf(this.namespace, table);
-      for await (const keys of keysOf(people, { client: this.#client, index, table }, signal)) {
-        const deletions = keys.map((key) => ({ table, key, value: null }));
-        const [refusal] = keys.length > 0 ? await this.#bulk(deletions, signal) : [];
+      for await (const deletions of deletionsOf(people, { client: this.#client, index, table }, signal)) {
+        const [refusal] = deletions.length > 0 ? await this.#bulk(deletions, signal) : [];
         if (refusal)
           throw new SinkError(`${this.address} refused to delete from ${index}: ${refusal.reason}.`);
-        addRemoved(removed, table, keys.length);
+        addRemoved(removed, table, deletions.length);
       }
       if (removed[table]) await refresh(this.#client, index, signal);
     }
@@ -68,14 +67,14 @@ export class ElasticsearchSink implements Sink {
   }
 
   /** Sends again what a busy server left out, for as long as each request gets some of it in. */
-  async #bulk(documents: readonly Document[], signal: AbortSignal): Promise<Refusal[]> {
+  async #bulk(documents: readonly Action[], signal: AbortSignal): Promise<Refusal[]> {
     const reply = await this.#client.request("POST", BULK_PATH, bulkBody(this.namespace, documents), signal);
     if (reply.status === TOO_LARGE) return this.#inHalves(documents, signal);
     const items = reply.status === 200 ? itemsOf(reply.body, documents.length) : undefined;
     if (!items) throw this.#client.failure("a bulk request", reply);
 
     const refusals: Refusal[] = [];
-    const left: Document[] = [];
+    const left: Action[] = [];
     let failure: SinkError | undefined;
     for (const [at, document] of documents.entries()) {
       const { table, key } = document;
@@ -93,7 +92,7 @@ export class ElasticsearchSink implements Sink {
     return [...refusals, ...(await this.#bulk(left, signal))];
   }
 
-  async #inHalves(documents: readonly Document[], signal: AbortSignal): Promise<Refusal[]> {
+  async #inHalves(documents: readonly Action[], signal: AbortSignal): Promise<Refusal[]> {
     if (documents.length === 1)
       return documents.map(({ table, key }) => ({
         table,

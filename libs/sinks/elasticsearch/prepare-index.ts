@@ -6,7 +6,7 @@ import type { Client, Reply } from "./client.ts";
 import { fieldsOf, indexTemplateOf } from "./templates.ts";
 
 /** By index: the name may be an alias of several. */
-const mappingsReply = z.record(
+export const mappingsReply = z.record(
   z.string(),
   z.object({ mappings: z.object({ properties: z.record(z.string(), z.unknown()).default({}) }) }),
 );
