@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { callEmulator, PROJECT } from "../../../test/support/bigquery-proxy.ts";
 import { GOOGLE, newCloud } from "../../../test/support/google.ts";
 import { describeWith } from "../../../test/support/services.ts";
@@ -38,6 +38,28 @@ describeWith(GOOGLE, "the BigQuery warehouse", () => {
     proxy.beforeLoad = () => eraseFromParts(files, visitor("ana"));
     await warehouse.load(await manifestOf(files, "live", 1, visits("live", ["ana", "ana", "bo"])));
     expect(await countsOf(warehouse)).toEqual({ "live events": [1, 2] });
+  });
+
+  test("erases an account with more browsers than one statement takes", async () => {
+    const { files, proxy, open } = await newCloud();
+    const warehouse = open();
+    await warehouse.load(await manifestOf(files, "live", 1, visits("live", ["b0", "b2000", "other"])));
+    const visitors = Array.from({ length: 2001 }, (_, n) => ({ id: `b${n}` }));
+    expect(await warehouse.remove({ visitors, accounts: [] }, NOW)).toEqual({ events: 2 });
+    const counts = proxy.configurations.map(({ query }) => query?.queryParameters?.length ?? 0);
+    expect(Math.max(...counts), "the ids and the stream").toBe(2001);
+  });
+
+  test("removes no file for a load or an undo but those that Terraform lets the function remove", async () => {
+    const { files, dataset, open } = await newCloud();
+    const warehouse = open();
+    const [remove, replace] = [vi.spyOn(files, "remove"), vi.spyOn(files, "replace")];
+    await warehouse.load(await manifestOf(files, "import-a", 1, visits("import-a", ["ana", "bo"])));
+    await warehouse.remove(visitor("ana"), NOW);
+    await warehouse.load({ ...(await manifestOf(files, "import-a", 2)), isUndo: true });
+    const folders = remove.mock.calls.map(([name]) => name.split("/").slice(0, 4).join("/"));
+    expect(new Set(folders)).toEqual(new Set([`bigquery/${PROJECT}/${dataset}/removals`]));
+    expect(replace).not.toHaveBeenCalled();
   });
 
   test("keeps a few files of its record for manifests that are folded", async () => {

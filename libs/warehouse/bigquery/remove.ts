@@ -1,5 +1,5 @@
 import { messageOf } from "../../errors/errors.ts";
-import { addRemoved, tablesOf, type Removal, type RemovedRows } from "../../tables/removal.ts";
+import { addRemoved, isExpiry, tablesOf, type Removal, type RemovedRows } from "../../tables/removal.ts";
 import type { TableName } from "../../tables/tables.ts";
 import { conditionOf, type Condition } from "../removal-condition.ts";
 import { rowsOf } from "../warehouse.ts";
@@ -9,13 +9,15 @@ import type { LoadParts } from "./table-load.ts";
 
 type Parts = Pick<LoadParts, "address" | "ledger" | "jobs">;
 
+/** Each id is a parameter, of which a statement may have 10,000, and a part of one regular expression. */
+const MAX_VISITORS_PER_STATEMENT = 2000;
+
 /** Looks before it deletes: a query bills a few columns, and a `DELETE` all those of every partition that it changes. */
 export async function removeRows(parts: Parts, removal: Removal, signal?: AbortSignal): Promise<RemovedRows> {
   const { address, ledger, jobs } = parts;
   const removed: RemovedRows = {};
   await ledger.removals.settle(jobs);
-  for (const table of tablesOf(removal)) {
-    const condition = conditionOf(removal, table, BIGQUERY_DIALECT, "REGEXP_CONTAINS");
+  for (const [table, condition] of conditionsOf(removal)) {
     signal?.throwIfAborted();
     // A stream at a time, because a job tells only how many rows it deleted in all.
     for (const stream of (await rowsByStream(parts, table, condition)).keys()) {
@@ -30,6 +32,17 @@ export async function removeRows(parts: Parts, removal: Removal, signal?: AbortS
     }
   }
   return removed;
+}
+
+function* conditionsOf(removal: Removal): Generator<[TableName, Condition]> {
+  if (!isExpiry(removal) && removal.visitors.length > MAX_VISITORS_PER_STATEMENT) {
+    const { visitors, accounts } = removal;
+    yield* conditionsOf({ visitors: visitors.slice(0, MAX_VISITORS_PER_STATEMENT), accounts });
+    yield* conditionsOf({ visitors: visitors.slice(MAX_VISITORS_PER_STATEMENT), accounts: [] });
+    return;
+  }
+  for (const table of tablesOf(removal))
+    yield [table, conditionOf(removal, table, BIGQUERY_DIALECT, "REGEXP_CONTAINS")];
 }
 
 /** Of two statements that change one partition at once, BigQuery fails the later. */
