@@ -23,7 +23,7 @@ resource "google_service_account" "builder" {
 }
 
 locals {
-  # The pipeline loads too, when it imports.
+  # The pipeline loads too, when it imports or erases.
   loaders = {
     pipeline = google_service_account.pipeline.member
     loader   = google_service_account.loader.member
@@ -36,7 +36,7 @@ resource "google_storage_bucket_iam_member" "pipeline" {
   member = google_service_account.pipeline.member
 }
 
-# The function reads parts and adds receipts. It can neither replace nor remove a file.
+# The function reads parts and adds receipts. It can neither replace nor remove them, and so cannot run upkeep.
 resource "google_storage_bucket_iam_member" "loader" {
   for_each = toset(["roles/storage.objectViewer", "roles/storage.objectCreator"])
 
@@ -45,6 +45,19 @@ resource "google_storage_bucket_iam_member" "loader" {
   member = google_service_account.loader.member
 }
 
+# Loading the undo of an import removes the counts of the rows that erase and retention took from it.
+resource "google_storage_bucket_iam_member" "loader_undoes" {
+  bucket = google_storage_bucket.files.name
+  role   = "roles/storage.objectUser"
+  member = google_service_account.loader.member
+
+  condition {
+    title      = "Counts of removed rows only"
+    expression = "resource.name.startsWith('projects/_/buckets/${google_storage_bucket.files.name}/objects/${local.ledger}/removals/')"
+  }
+}
+
+# This covers DELETE too.
 resource "google_bigquery_dataset_iam_member" "tables" {
   for_each = local.loaders
 

@@ -4,11 +4,11 @@ resource "google_storage_bucket" "files" {
   uniform_bucket_level_access = true
   public_access_prevention    = "enforced"
 
-  # These only count the retries of one hour. Everything else in the bucket must stay.
+  # These only count the retries of one hour. Only Tidemark can tell when any other file may go.
   lifecycle_rule {
     condition {
       age            = 2
-      matches_prefix = ["bigquery/${urlencode(var.project)}/${var.dataset}/extra-loads/"]
+      matches_prefix = ["${local.ledger}/extra-loads/"]
     }
     action {
       type = "Delete"
@@ -27,6 +27,8 @@ resource "google_bigquery_dataset" "tables" {
 }
 
 locals {
+  ledger = "bigquery/${urlencode(var.project)}/${var.dataset}"
+
   settings = {
     TIDEMARK_FILES     = "gs://${google_storage_bucket.files.name}"
     TIDEMARK_WAREHOUSE = "bigquery://${var.project}/${google_bigquery_dataset.tables.dataset_id}"
