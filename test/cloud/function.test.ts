@@ -153,6 +153,15 @@ describeWith(GOOGLE, "the built Cloud Function", () => {
     ]);
   });
 
+  test("says that it does not apply retention", async () => {
+    const { variables, bucket } = await newCloud();
+    const { output } = await serve("sweep", {
+      bucket,
+      variables: { ...variables, TIDEMARK_RETENTION: "90d" },
+    });
+    await expect.poll(() => output.stderr).toContain("ignores TIDEMARK_RETENTION");
+  });
+
   test("does not start without its settings", async () => {
     const { code, stderr } = await startFunction("load", {}).ended;
     expect([code === 0, stderr]).toEqual([false, expect.stringContaining("Set TIDEMARK_FILES")]);

@@ -15,6 +15,8 @@ async function open() {
       "Set TIDEMARK_FILES to gs://bucket/prefix and TIDEMARK_WAREHOUSE to bigquery://project/dataset.",
     );
   }
+  if (settings.retentionMs !== undefined)
+    report(["The function only loads, and ignores TIDEMARK_RETENTION: give it to `tidemark upkeep`."]);
   return { files, warehouse, sweeper: new Sweeper(files, warehouse, Date.now) };
 }
 
