@@ -45,7 +45,7 @@ async function checkIsInUse(warehouse: Warehouse, files: Files): Promise<void> {
   for (const stream of streams) if ((await warehouse.loaded(stream)).size > 0) return;
   if (streams.length > 0) {
     throw new UsageError(
-      "Nothing was ever loaded into this warehouse: give the --warehouse that the server has, or first run: tidemark load",
+      "Nothing was ever loaded into this warehouse: give the --warehouse that the server has, or first run: tidemark sweep",
     );
   }
 }

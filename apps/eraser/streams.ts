@@ -1,7 +1,13 @@
 import type { Closers } from "../../libs/backends/closers.ts";
 import { openState, settleLiveShape } from "../../libs/backends/stream-parts.ts";
 import { listStreams } from "../../libs/batches/manifest.ts";
-import { ALL_CHECKPOINTS_PREFIX, IMPORT_PREFIX, LIVE, streamFileName } from "../../libs/batches/names.ts";
+import {
+  ALL_CHECKPOINTS_PREFIX,
+  decodeName,
+  IMPORT_PREFIX,
+  LIVE,
+  streamFileName,
+} from "../../libs/batches/names.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { createLogger } from "../../libs/health/logger.ts";
 import { ModelStore } from "../../libs/model-store/model-store.ts";
@@ -50,7 +56,7 @@ export async function openStreams(
 
 async function namesOfStreams(files: Files): Promise<Set<string>> {
   // A source has a checkpoint before its first manifest.
-  const sources = (await files.folders(ALL_CHECKPOINTS_PREFIX)).map(decodeURIComponent);
+  const sources = (await files.folders(ALL_CHECKPOINTS_PREFIX)).map(decodeName);
   const published = (await listStreams(files)).filter((stream) => !stream.startsWith(IMPORT_PREFIX));
   return new Set([LIVE, ...sources, ...published]);
 }

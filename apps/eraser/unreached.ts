@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { decodeName } from "../../libs/batches/names.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { parseBucket, parseDataset } from "../../libs/settings/addresses.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
@@ -43,7 +44,7 @@ export async function unreachedBy(settings: Settings, files: Files, sinks: Sink[
     [
       parseDataset(settings.warehouse),
       "BigQuery",
-      "Time travel keeps deleted rows for up to 7 days, and fail-safe for 7 more.",
+      "Time travel keeps deleted rows for up to 7 days, and fail-safe for 7 more. The job history keeps the ids for six months.",
     ],
     [
       hasSink("kafka"),
@@ -71,7 +72,7 @@ async function warehousesBeside({ data, warehouse }: Settings, files: Files): Pr
   const others = existsSync(local) && local !== resolve(warehouse ?? local) ? [local] : [];
   const named = parseDataset(warehouse);
   for (const folder of await files.folders("bigquery/")) {
-    const project = decodeURIComponent(folder);
+    const project = decodeName(folder);
     for (const dataset of await files.folders(`bigquery/${folder}/`))
       if (project !== named?.project || dataset !== named.dataset)
         others.push(`bigquery://${project}/${dataset}`);

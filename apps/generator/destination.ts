@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { UsageError } from "../../libs/errors/errors.ts";
 import type { Shape } from "../../libs/generator/shapes.ts";
 import { parseTopic } from "../../libs/settings/source-settings.ts";
@@ -29,7 +29,7 @@ export function parseDestination(to: string, { extension, header }: Shape): Dest
   if (/^([a-z][a-z\d+.-]*:\/\/|(kafka|kinesis|dir|https?):|[\w.-]+:\d+(\/|$))/i.test(to)) {
     throw new UsageError(`--to must be ${FORMS}.`);
   }
-  if (to.endsWith("/") || statSync(to, { throwIfNoEntry: false })?.isDirectory()) {
+  if (to.endsWith("/") || (existsSync(to) && statSync(to).isDirectory())) {
     throw new UsageError(`${to} is a folder: name a file, or give --to dir:${to} for a file a second.`);
   }
   return { kind: "file", path: to };

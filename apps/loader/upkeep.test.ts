@@ -104,14 +104,15 @@ test.each([
   ["an erasure", ({ files }) => eraseFromParts(files, visitor("ana")), "bob cat dan eve"],
   ["a second upkeep", ({ upkeep }) => upkeep(1), "ana ana bob cat dan eve"],
 ])("%s runs before each step of a fold in turn", async (_name, interfere, users) => {
-  for (let target = 0, steps = 1; target < steps; target++) {
+  for (let target = 0; ; target++) {
     const stream = await twoDays();
-    steps = 0;
+    let steps = 0;
     const files = intercepted(stream.files, async (call, proceed) => {
       if (/^(read parts|create|replace|remove )/.test(call) && steps++ === target) await interfere(stream);
       return proceed();
     });
     expect((await stream.upkeep(1, { files })).problems).toEqual([]);
+    if (steps <= target) return expect(target).toBeGreaterThan(10);
     expect(await stream.storedUsers(), `step ${target}`).toBe(users);
     if (!users.includes("ana")) expect((await eraseFromParts(files, visitor("ana"))).removed).toEqual({});
     await stream.upkeep(1);

@@ -36,7 +36,7 @@ groups:
 
       # Summed, because the loaders of a cluster take turns.
       - alert: TidemarkUpkeepStopped
-        expr: sum by (job, task) (increase(tidemark_task_rounds_total{task="sweep"}[2h])) == 0
+        expr: sum by (job, task) (increase(tidemark_task_rounds_total{task=~"sweep|upkeep|compaction"}[2h])) == 0
         for: 2h
         labels: { severity: warning }
         annotations:

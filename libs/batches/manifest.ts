@@ -1,6 +1,6 @@
 import type { Files } from "../files/files.ts";
 import { MANIFEST_FORMAT, type Manifest } from "./manifest-format.ts";
-import { manifestName, manifestsPrefix, parseManifestName } from "./names.ts";
+import { decodeName, manifestName, manifestsPrefix, parseManifestName } from "./names.ts";
 import { Series } from "./series.ts";
 
 export type * from "./manifest-format.ts";
@@ -20,7 +20,7 @@ export function publishManifest(files: Files, draft: Manifest): Promise<Manifest
 
 /** Every stream that has a manifest. */
 export async function listStreams(files: Files): Promise<string[]> {
-  return (await files.folders(manifestsPrefix(""))).map(decodeURIComponent);
+  return (await files.folders(manifestsPrefix(""))).map(decodeName);
 }
 
 /** The numbers, rising, of the single manifests of each stream whose name starts with `streamPrefix`. */

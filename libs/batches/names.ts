@@ -1,4 +1,5 @@
 // Where everything lies among the files.
+import { decodeLeniently } from "../events/text.ts";
 import { TABLE_NAMES, type TableName } from "../tables/tables.ts";
 
 export const LIVE = "live";
@@ -10,6 +11,11 @@ const LABEL = /\/(m|s|p(\d+)-)(\d{10,})-[^/]+\.(?:avro|json)$/;
 /** Padded, so that names sort as their numbers do. */
 export function padded(number: number): string {
   return String(number).padStart(10, "0");
+}
+
+/** Of a stream, as it is in the names of files. Never fails, because anybody may put a file among them. */
+export function decodeName(name: string): string {
+  return decodeLeniently(name, decodeURIComponent);
 }
 
 export function streamFileName(stream: string): string {
@@ -27,7 +33,7 @@ export function manifestsPrefix(streamPrefix: string): string {
 
 export function parseManifestName(name: string): { stream: string; number: number } | undefined {
   const [, stream, number] = MANIFEST.exec(name) ?? [];
-  return stream === undefined ? undefined : { stream: decodeURIComponent(stream), number: Number(number) };
+  return stream === undefined ? undefined : { stream: decodeName(stream), number: Number(number) };
 }
 
 export function spansPrefix(stream: string): string {

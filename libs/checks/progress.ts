@@ -34,7 +34,10 @@ export function* stalls(record: StreamRecord, pace: Pace, isMeantToRun: boolean)
   const from = sealedUntilMs ? isoOf(sealedUntilMs) : undefined;
   const windows = from ? `its windows from ${from} on` : "all its windows";
   yield isMeantToRun
-    ? fault(`The stream ${stream} has stalled, and ${windows} are missing: ${why}.`, { stream, from })
+    ? fault(
+        `The stream ${stream} has stalled, and ${windows} are missing: ${why}. If no server is meant to run, give --stopped.`,
+        { stream, from },
+      )
     : note(`The stream ${stream} has stopped, and ${windows} are not final: ${why}.`, { stream, from });
 }
 

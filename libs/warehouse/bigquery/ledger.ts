@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Manifest } from "../../batches/manifest.ts";
-import { padded } from "../../batches/names.ts";
+import { decodeName, padded } from "../../batches/names.ts";
 import type { Files } from "../../files/files.ts";
 import { JsonFormat } from "../../files/json-file.ts";
 import type { DatasetAddress } from "../../settings/addresses.ts";
@@ -61,7 +61,7 @@ export class Ledger {
 
   /** Those with a receipt. */
   async streams(): Promise<string[]> {
-    return (await this.#files.folders(`${this.#root}/receipts/`)).map(decodeURIComponent);
+    return (await this.#files.folders(`${this.#root}/receipts/`)).map(decodeName);
   }
 
   /**

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import { decodeName } from "../../batches/names.ts";
 import type { Files } from "../../files/files.ts";
 import { JsonFormat } from "../../files/json-file.ts";
 import { TABLE_NAMES } from "../../tables/tables.ts";
@@ -69,7 +70,7 @@ export class Removals {
       const table = TABLE_NAMES.find((known) => known === tableName);
       if (!table) return [];
       return {
-        place: { stream: decodeURIComponent(stream), table },
+        place: { stream: decodeName(stream), table },
         cause,
         rows: rows ? Number(rows) : undefined,
       };

@@ -1,5 +1,5 @@
 import { rm, stat } from "node:fs/promises";
-import { IMPORT_PREFIX } from "../../batches/names.ts";
+import { decodeName, IMPORT_PREFIX } from "../../batches/names.ts";
 import { Series } from "../../batches/series.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../events/time.ts";
 import type { Files } from "../../files/files.ts";
@@ -79,7 +79,7 @@ export class Compactor {
       if (await isOlderThan(ABANDONED_MS, path, nowMs)) await rm(path, { force: true });
     const abandoned = new Set<string>();
     for (const { path, stream } of unfinishedIn(snapshot))
-      if (await isOlderThan(ABANDONED_MS, path, nowMs)) abandoned.add(decodeURIComponent(stream));
+      if (await isOlderThan(ABANDONED_MS, path, nowMs)) abandoned.add(decodeName(stream));
     for (const stream of abandoned)
       await layout.turns.take("clear", { stream, signal }, (turn) => clearUnfinished(layout, turn, stream));
     for (const stream of snapshot.loads.keys())
@@ -92,7 +92,7 @@ export class Compactor {
    * has none, so those stay. So does the first, which tells this warehouse from that of other files.
    */
   async #foldReceipts(stream: string, { days, loads }: Snapshot, turn: string): Promise<void> {
-    const foldedUntil = await new Series(this.#files, decodeURIComponent(stream)).foldedUntil();
+    const foldedUntil = await new Series(this.#files, decodeName(stream)).foldedUntil();
     const files = days.flatMap((day) => day.files).filter((file) => file.stream === stream);
     const kept = new Set([1, ...files.map(({ last }) => last[0])]);
     const loaded = loads.get(stream)?.loaded;

@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { relative } from "node:path";
+import { decodeName } from "../../batches/names.ts";
 import { groupBy } from "../../tables/group-by.ts";
 import { addRemoved, firstKeptMs, type Expiry, type RemovedRows } from "../../tables/removal.ts";
 import { TABLE_NAMES } from "../../tables/tables.ts";
@@ -25,7 +26,7 @@ export async function expire(layout: Layout, rollups: RollupFiles, bench: Workbe
     const days = oldestOf(due);
     const files = await countRows(bench, days);
     // A slow loader must not bring back a file that is counted as dropped, nor one that such a file has replaced.
-    for (const stream of new Set(files.map(({ stream }) => decodeURIComponent(stream))))
+    for (const stream of new Set(files.map(({ stream }) => decodeName(stream))))
       await layout.turns.end(["load"], stream);
     for (const day of (await layout.snapshot()).days) await deleteGarbage(day);
 

@@ -1,5 +1,6 @@
 // What data files say about themselves.
 import { stat } from "node:fs/promises";
+import { decodeName } from "../../batches/names.ts";
 import { messageOf } from "../../errors/errors.ts";
 import { checkFormatVersion, NewerFormatError } from "../../errors/format-version.ts";
 import { inBatches } from "../../tables/in-batches.ts";
@@ -37,7 +38,7 @@ export async function countRows(
 }
 
 export function rowCountOf({ stream, table, rows, removedRows }: CountedFile): RowCount {
-  return { stream: decodeURIComponent(stream), table, held: rows, removed: removedRows };
+  return { stream: decodeName(stream), table, held: rows, removed: removedRows };
 }
 
 export function checkSound(files: readonly CountedFile[]): void {

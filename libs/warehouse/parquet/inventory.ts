@@ -1,3 +1,4 @@
+import { decodeName } from "../../batches/names.ts";
 import { summed } from "../row-counts.ts";
 import type { Inventory } from "../warehouse.ts";
 import { checkVersions, countRows, rowCountOf } from "./footers.ts";
@@ -15,7 +16,7 @@ export async function inventoryOf(layout: Layout, bench: Workbench): Promise<Inv
   const loaded: Inventory["loaded"] = new Map();
   const gone = [];
   for (const [name, ofStream] of loads) {
-    const stream = decodeURIComponent(name);
+    const stream = decodeName(name);
     loaded.set(stream, ofStream.loaded);
     if (ofStream.isUndone) continue;
     gone.push(
@@ -27,7 +28,7 @@ export async function inventoryOf(layout: Layout, bench: Workbench): Promise<Inv
   const damaged = files.flatMap(({ path, damage }) => (damage ? { path, reason: damage } : []));
   const strays = days.flatMap(({ foreign, unloaded }) => [
     ...foreign.map((path) => ({ path })),
-    ...unloaded.map(({ path, stream }) => ({ path, stream: decodeURIComponent(stream) })),
+    ...unloaded.map(({ path, stream }) => ({ path, stream: decodeName(stream) })),
   ]);
   return { loaded, counts, damaged, strays };
 }

@@ -39,6 +39,8 @@ interface Wish {
 
 export class Turns {
   readonly #folder: string;
+  /** Known to be alive, also where the disk's clock is not this machine's. */
+  readonly #own = new Set<string>();
 
   constructor(warehouseFolder: string) {
     this.#folder = join(warehouseFolder, ".turns");
@@ -54,12 +56,14 @@ export class Turns {
       await mkdir(folder, { recursive: true });
       const beat = () => void utimes(folder, new Date(), new Date()).catch(() => undefined);
       const heartbeat = setInterval(beat, HEARTBEAT_MS).unref();
+      this.#own.add(name);
       try {
         if (await this.#makeWay(kind, scope, name)) return await work(folder);
       } catch (error) {
         if (existsSync(folder)) throw error;
       } finally {
         clearInterval(heartbeat);
+        this.#own.delete(name);
         await rm(folder, { recursive: true, force: true });
       }
       await sleep(pauseMs * (0.5 + Math.random()));
@@ -96,6 +100,7 @@ export class Turns {
   }
 
   async #isSilent(name: string): Promise<boolean> {
+    if (this.#own.has(name)) return false;
     const found = await stat(join(this.#folder, name)).catch(() => undefined);
     return !found || Math.abs(Date.now() - found.mtimeMs) > SILENT_MS;
   }
