@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFailed, test } from "vitest";
 import { cliOn, post } from "../support/cli.ts";
 import { scratchFolder } from "../support/folders.ts";
 import { expectCountedOnce, QUICK_TIMES, startSenders } from "../support/load.ts";
@@ -19,9 +19,14 @@ describe.runIf(canMakeSmallDisk)("on a full disk", () => {
       return { stop, output: () => readFileSync(outputFile, "utf8") };
     };
     let server = start("0", join(scratchFolder(), "output"));
+    let printed = "";
     await expect.poll(server.output).toContain("listening on");
     const url = /listening on (\S+)/.exec(server.output())[1];
-    const readiness = async () => (await fetch(`${url}/readyz`)).json();
+    onTestFailed(() => console.log(printed));
+    const readiness = async () => {
+      printed = server.output();
+      return (await fetch(`${url}/readyz`, { signal: AbortSignal.timeout(20_000) })).json();
+    };
     const refusal = async () => {
       // Again each time, because the pipeline frees a little as it goes.
       disk.fill();
