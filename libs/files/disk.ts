@@ -65,12 +65,8 @@ export function unlessGone<Result>(look: Promise<Result>): Promise<Result | unde
 
 /** What a folder holds, hidden entries aside. A missing folder is empty. */
 export async function entriesOf(folder: string): Promise<Dirent[]> {
-  try {
-    return (await readdir(folder, { withFileTypes: true })).filter((entry) => !entry.name.startsWith("."));
-  } catch (error) {
-    if (hasCode(error, "ENOENT")) return [];
-    throw error;
-  }
+  const entries = await unlessGone(readdir(folder, { withFileTypes: true }));
+  return entries?.filter((entry) => !entry.name.startsWith(".")) ?? [];
 }
 
 export async function writeSynced(path: string, bytes: Uint8Array | string, mode?: number): Promise<void> {

@@ -2,12 +2,13 @@ import { rm, stat } from "node:fs/promises";
 import { decodeName, IMPORT_PREFIX } from "../../batches/names.ts";
 import { Series } from "../../batches/series.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../events/time.ts";
+import { unlessGone } from "../../files/disk.ts";
 import type { Files } from "../../files/files.ts";
 import type { UpkeepOptions } from "../warehouse.ts";
 import { inStreamOrder } from "./data-file.ts";
 import { despiteFailures } from "./despite-failures.ts";
 import type { Day, Layout, Snapshot } from "./layout.ts";
-import { clearUnfinished, deleteGarbage, isOlderThan, unfinishedIn, unlessGone } from "./leftovers.ts";
+import { clearUnfinished, deleteGarbage, unfinishedIn } from "./leftovers.ts";
 import { MIN_FRESH_FILES, planMerges, type SizedFile } from "./merge-plan.ts";
 import { rewrite } from "./rewrite.ts";
 import { digestOf } from "./statement.ts";
@@ -113,7 +114,7 @@ async function mergesOf(day: Day, loads: Snapshot["loads"], nowMs: number): Prom
     const sized = await Promise.all(
       files.map(async (file) => ({
         ...file,
-        sizeBytes: (await stat(file.path).catch(unlessGone))?.size ?? 0,
+        sizeBytes: (await unlessGone(stat(file.path)))?.size ?? 0,
       })),
     );
     const isResting =
@@ -121,4 +122,10 @@ async function mergesOf(day: Day, loads: Snapshot["loads"], nowMs: number): Prom
     merges.push(...planMerges(sized, loaded, isImport ? "imported" : isResting ? "resting" : "growing"));
   }
   return merges;
+}
+
+/** Either way round, so that a clock that was set back holds nothing up. False for a file that is gone. */
+async function isOlderThan(ageMs: number, path: string, nowMs: number): Promise<boolean> {
+  const found = await unlessGone(stat(path));
+  return found !== undefined && Math.abs(nowMs - found.mtimeMs) > ageMs;
 }

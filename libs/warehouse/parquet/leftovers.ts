@@ -1,16 +1,16 @@
 // Deletes the files that no query sees.
 import { randomUUID } from "node:crypto";
-import { rename, rm, rmdir, stat } from "node:fs/promises";
+import { rename, rm, rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode } from "../../errors/errors.ts";
-import { syncFolder } from "../../files/disk.ts";
+import { syncFolder, unlessGone } from "../../files/disk.ts";
 import type { DataFile } from "./data-file.ts";
 import type { Day, Layout, Snapshot } from "./layout.ts";
 
 export async function deleteGarbage({ folder, garbage }: Pick<Day, "folder" | "garbage">): Promise<void> {
   if (garbage.length === 0) return;
   // What replaces them must outlast a power cut, and its writer may have died before it made sure of that.
-  await syncFolder(folder).catch(unlessGone);
+  await unlessGone(syncFolder(folder));
   await Promise.all(garbage.map(({ path }) => rm(path, { force: true })));
 }
 
@@ -34,21 +34,11 @@ export async function clearUnfinished(layout: Layout, turn: string, onlyStream?:
   );
   for (const { path } of unfinished) await rename(path, join(turn, randomUUID()));
   for (const { folder, unloaded } of snapshot.days)
-    if (unloaded.length > 0) await syncFolder(folder).catch(unlessGone);
+    if (unloaded.length > 0) await unlessGone(syncFolder(folder));
 }
 
 export async function deleteIfEmpty(folder: string): Promise<void> {
   await rmdir(folder).catch((error: unknown) => {
     if (!hasCode(error, "ENOENT", "ENOTEMPTY", "EEXIST")) throw error;
   });
-}
-
-/** Either way round, so that a clock that was set back holds nothing up. False for a file that is gone. */
-export async function isOlderThan(ageMs: number, path: string, nowMs: number): Promise<boolean> {
-  const found = await stat(path).catch(unlessGone);
-  return found !== undefined && Math.abs(nowMs - found.mtimeMs) > ageMs;
-}
-
-export function unlessGone(error: unknown): undefined {
-  if (!hasCode(error, "ENOENT")) throw error;
 }

@@ -1,5 +1,5 @@
 import { readdir, stat } from "node:fs/promises";
-import { hasCode } from "../../errors/errors.ts";
+import { unlessGone } from "../../files/disk.ts";
 
 /** Two changes this close may leave a folder with one time: where times are in whole seconds, and elsewhere. */
 const [COARSE_TICK_MS, FINE_TICK_MS] = [2000, 50];
@@ -54,10 +54,5 @@ async function changedMsOf(folder: string): Promise<number> {
 
 /** A missing folder is empty. */
 export async function namesIn(folder: string): Promise<string[]> {
-  try {
-    return (await readdir(folder)).sort();
-  } catch (error) {
-    if (hasCode(error, "ENOENT")) return [];
-    throw error;
-  }
+  return (await unlessGone(readdir(folder)))?.sort() ?? [];
 }

@@ -8,7 +8,7 @@ import { existsSync } from "node:fs";
 import { mkdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasCode } from "../../errors/errors.ts";
+import { unlessGone } from "../../files/disk.ts";
 import { namesIn } from "./listings.ts";
 import { digestOf } from "./statement.ts";
 
@@ -108,9 +108,7 @@ export class Turns {
   /** Renamed first, so that its holder cannot add to it, and can tell why it failed. */
   async #end(name: string): Promise<void> {
     const ended = join(this.#folder, name.replace(/^\w+/, ENDED));
-    await rename(join(this.#folder, name), ended).catch((error: unknown) => {
-      if (!hasCode(error, "ENOENT")) throw error;
-    });
+    await unlessGone(rename(join(this.#folder, name), ended));
     await rm(ended, { recursive: true, force: true, maxRetries: 3 });
   }
 }
