@@ -1,8 +1,9 @@
 // The rows that tie browsers to an account go with the rest, so a note keeps the tie until the erasure is complete.
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Files } from "../../libs/files/files.ts";
 import { JsonFormat } from "../../libs/files/json-file.ts";
+import { sha256Of } from "../../libs/files/sha256.ts";
 import type { SiteId } from "../../libs/tables/removal.ts";
 
 const FOLDER = "erasures/";
@@ -31,6 +32,6 @@ export async function hasNotes(files: Files): Promise<boolean> {
 
 /** An erasure on every site also finishes those on one. */
 function prefixOf({ site, id }: SiteId): string {
-  const hashOf = (text: string) => `${createHash("sha256").update(text).digest("hex")}.`;
+  const hashOf = (text: string) => `${sha256Of(text)}.`;
   return FOLDER + hashOf(id) + (site === undefined ? "" : hashOf(site));
 }

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import { NewerFormatError } from "../errors/format-version.ts";
 import type { Files } from "../files/files.ts";
+import { sha256Of } from "../files/sha256.ts";
 import type { TableName } from "../tables/tables.ts";
 import { AvroWriter, type AvroBlock, type AvroFile } from "./avro.ts";
 import type { Part } from "./manifest.ts";
@@ -72,7 +72,7 @@ export class SpanParts {
     for (const [table, copy] of this.#open) await this.#write(table, copy);
     for (const [name, digest] of this.#digests) {
       const bytes = await this.#files.read(name);
-      if (!bytes || digestOf(bytes) !== digest) return undefined;
+      if (!bytes || sha256Of(bytes) !== digest) return undefined;
     }
     return this.#parts;
   }
@@ -87,7 +87,7 @@ export class SpanParts {
     try {
       const [file, blocks]: [AvroFile, AvroBlock[]] = [openPart(part, bytes), []];
       for await (const block of file.blocks()) blocks.push(block);
-      if (bytes) this.#digests.set(part.name, digestOf(bytes));
+      if (bytes) this.#digests.set(part.name, sha256Of(bytes));
       return { file, blocks };
     } catch (error) {
       if (error instanceof NewerFormatError) throw error;
@@ -102,8 +102,4 @@ export class SpanParts {
     await this.#files.create(name, await writer.finish(notes));
     this.#parts.push({ table, name, rows });
   }
-}
-
-function digestOf(bytes: Buffer): string {
-  return createHash("sha256").update(bytes).digest("base64");
 }

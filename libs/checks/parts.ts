@@ -1,10 +1,10 @@
 // Reads the files that the manifests name.
-import { createHash } from "node:crypto";
 import type { Manifest, Part } from "../batches/manifest.ts";
 import { isOwnPartName, partsPrefix } from "../batches/names.ts";
 import { openPart } from "../batches/parts.ts";
 import { readTallies } from "../batches/tallies.ts";
 import type { Files } from "../files/files.ts";
+import { sha256Of } from "../files/sha256.ts";
 import { inBatches } from "../tables/in-batches.ts";
 import { fault, faultOf, type Finding } from "./finding.ts";
 import type { StreamRecord } from "./stream-record.ts";
@@ -35,7 +35,7 @@ export async function* wrongParts(
     } catch (error) {
       return [faultOf(error, place)];
     }
-    const copies = bytes && strangers.size > 0 ? strangers.get(digestOf(bytes)) : undefined;
+    const copies = bytes && strangers.size > 0 ? strangers.get(sha256Of(bytes)) : undefined;
     return (copies ?? []).map((file) =>
       fault(`The part ${part.name} is doubled: ${file} is a duplicate of it.`, { ...place, file }),
     );
@@ -56,7 +56,7 @@ async function strangersAmong(files: Files, stream: string, named: ReadonlySet<s
     if (named.has(name) || isOwnPartName(name)) continue;
     const bytes = await files.read(name);
     if (!bytes) continue;
-    const digest = digestOf(bytes);
+    const digest = sha256Of(bytes);
     strangers.set(digest, [...(strangers.get(digest) ?? []), name]);
   }
   return strangers;
@@ -70,8 +70,4 @@ async function* wrongTallies(files: Files, latest: Manifest | undefined): AsyncG
       yield faultOf(error, { stream: latest?.stream, file: file.name });
     }
   }
-}
-
-function digestOf(bytes: Buffer): string {
-  return createHash("sha256").update(bytes).digest("hex");
 }

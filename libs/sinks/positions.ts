@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { z } from "zod";
 import { padded } from "../batches/names.ts";
 import type { Files } from "../files/files.ts";
 import { JsonFormat } from "../files/json-file.ts";
+import { sha256Of } from "../files/sha256.ts";
 import type { Sink } from "./sink.ts";
 
 const SINKS_FOLDER = "sinks/";
@@ -79,5 +79,5 @@ export async function countOtherSinks(files: Files, sinks: readonly SinkName[]):
 }
 
 function idOf({ address, namespace }: SinkName): string {
-  return createHash("sha256").update(`${address} ${namespace}`).digest("hex").slice(0, 16);
+  return sha256Of(`${address} ${namespace}`).slice(0, 16);
 }

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
+import { sha256Of } from "../files/sha256.ts";
 
 /** Stands for a text wherever a name must be short and plain. */
 export function shortDigestOf(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 12);
+  return sha256Of(text).slice(0, 12);
 }

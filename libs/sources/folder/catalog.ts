@@ -7,7 +7,7 @@ import { shortDigestOf } from "../digest.ts";
 import type { Bookmark } from "../source.ts";
 import type { ListedFile, Listing } from "./listing.ts";
 import { isPackedName, originalOf, originalsAmong, type Original } from "./packed-copies.ts";
-import { digestOf, MovedFile } from "./stretches.ts";
+import { digestOfFile, MovedFile } from "./stretches.ts";
 
 /** A file that is back within this is not read again. */
 const REMEMBER_GONE_MS = DAY_MS;
@@ -127,9 +127,9 @@ export class Catalog {
     for (const lane of lanes) {
       const note = this.notes.get(lane);
       if (!note || file.sizeBytes < note.sizeBytes) continue;
-      if ((await digestOf(this.#root, file, note.sizeBytes)) !== note.digest) continue;
+      if ((await digestOfFile(this.#root, file, note.sizeBytes)) !== note.digest) continue;
       const growth = file.sizeBytes > note.sizeBytes && {
-        digest: await digestOf(this.#root, file, file.sizeBytes),
+        digest: await digestOfFile(this.#root, file, file.sizeBytes),
         lastPosition: undefined,
       };
       this.set(lane, { ...note, ...file, ...growth, goneAtMs: undefined });
@@ -158,7 +158,7 @@ export class Catalog {
       this.#copies.set(file.path, { ...file, ...original });
       return "";
     }
-    const digest = await digestOf(this.#root, file, file.sizeBytes);
+    const digest = await digestOfFile(this.#root, file, file.sizeBytes);
     this.set(original.lane, {
       ...file,
       digest,
@@ -168,7 +168,7 @@ export class Catalog {
   }
 
   async #register(file: ListedFile): Promise<string> {
-    const digest = await digestOf(this.#root, file, file.sizeBytes);
+    const digest = await digestOfFile(this.#root, file, file.sizeBytes);
     let lane = shortDigestOf(`${file.path}\n${digest}\n${file.modifiedMs}`);
     while (this.notes.has(lane)) lane = shortDigestOf(lane);
     this.set(lane, { ...file, digest });

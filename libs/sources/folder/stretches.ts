@@ -30,7 +30,7 @@ export async function readStretches(root: string, file: ListedFile, stretches: S
 }
 
 /** Of both ends of the file's first `sizeBytes`: enough to tell a file that grew from one that was replaced. */
-export async function digestOf(root: string, file: ListedFile, sizeBytes: number): Promise<string> {
+export async function digestOfFile(root: string, file: ListedFile, sizeBytes: number): Promise<string> {
   const sampleBytes = Math.min(sizeBytes, SAMPLE_BYTES);
   const ends = [0, sizeBytes - sampleBytes].map((position) => ({ position, sizeBytes: sampleBytes }));
   return digestOfEnds(await readStretches(root, file, ends));

@@ -1,11 +1,11 @@
 // Decides which files each job holds.
-import { createHash } from "node:crypto";
 import { openAvro, type AvroFile } from "../../batches/avro.ts";
 import type { Part } from "../../batches/manifest.ts";
 import { readPart } from "../../batches/parts.ts";
 import { messageOf } from "../../errors/errors.ts";
 import { NewerFormatError } from "../../errors/format-version.ts";
 import type { Files } from "../../files/files.ts";
+import { sha256Of } from "../../files/sha256.ts";
 import type { JobError } from "./api.ts";
 import type { Plan, Refusal } from "./attempt.ts";
 import { MAX_FILES_PER_JOB } from "./quota.ts";
@@ -72,7 +72,7 @@ export async function planNext(files: Files, ended: Plan, errors: readonly JobEr
     setAside.push({
       name,
       reason: errorOf(name)?.message ?? message,
-      sha256: digestOf(await files.read(name)),
+      sha256: sha256OrNull(await files.read(name)),
     });
   }
   const rest = batch.filter((name) => !culprits.has(name));
@@ -80,14 +80,14 @@ export async function planNext(files: Files, ended: Plan, errors: readonly JobEr
 }
 
 export async function hasChanged(files: Files, { name, sha256 }: Refusal): Promise<boolean> {
-  return digestOf(await files.read(name)) !== sha256;
+  return sha256OrNull(await files.read(name)) !== sha256;
 }
 
 async function inspect(files: Files, part: Part): Promise<Refusal | { name: string; file: AvroFile }> {
   const { name } = part;
   if (part.isExpired) return { name, file: await readPart(files, part) };
   const bytes = await files.read(name);
-  const refuse = (reason: string) => ({ name, reason, sha256: digestOf(bytes) });
+  const refuse = (reason: string) => ({ name, reason, sha256: sha256OrNull(bytes) });
   if (!bytes) return refuse("It is missing.");
   try {
     const file = openAvro(bytes, name);
@@ -99,8 +99,8 @@ async function inspect(files: Files, part: Part): Promise<Refusal | { name: stri
   }
 }
 
-function digestOf(bytes: Buffer | undefined): string | null {
-  return bytes ? createHash("sha256").update(bytes).digest("hex") : null;
+function sha256OrNull(bytes: Buffer | undefined): string | null {
+  return bytes ? sha256Of(bytes) : null;
 }
 
 function slices<Item>(items: readonly Item[], size: number): Item[][] {

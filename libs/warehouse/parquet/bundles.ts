@@ -2,7 +2,7 @@ import { IMPORT_PREFIX } from "../../batches/names.ts";
 import { DAY_MS } from "../../events/time.ts";
 import { groupBy } from "../../tables/group-by.ts";
 import type { DataFile } from "./data-file.ts";
-import { digestOf } from "./statement.ts";
+import { digestOf } from "./digest.ts";
 
 const MIN_FULL_FILES = 16;
 

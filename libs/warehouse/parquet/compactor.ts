@@ -7,11 +7,11 @@ import type { Files } from "../../files/files.ts";
 import type { UpkeepOptions } from "../warehouse.ts";
 import { inStreamOrder } from "./data-file.ts";
 import { despiteFailures } from "./despite-failures.ts";
+import { digestOf } from "./digest.ts";
 import type { Day, Layout, Snapshot } from "./layout.ts";
 import { clearUnfinished, deleteGarbage, unfinishedIn } from "./leftovers.ts";
 import { MIN_FRESH_FILES, planMerges, type SizedFile } from "./merge-plan.ts";
 import { rewrite } from "./rewrite.ts";
-import { digestOf } from "./statement.ts";
 import { Workbench } from "./workbench.ts";
 
 const QUIET_MS = 10 * MINUTE_MS;

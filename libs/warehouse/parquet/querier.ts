@@ -1,5 +1,6 @@
 import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from "@duckdb/node-api";
 import type { Query, Result, Value } from "../warehouse.ts";
+import { digestOf } from "./digest.ts";
 import { interruptible, openDuckDB, readerOf, type Read } from "./duckdb.ts";
 import { KeptResults } from "./kept-results.ts";
 import type { Layout, Visible } from "./layout.ts";
@@ -9,7 +10,7 @@ import type { RollupFiles } from "./rollup-files.ts";
 import { SharedTables } from "./shared-tables.ts";
 import { Shelf } from "./shelf.ts";
 import { SKETCH_FUNCTION, sketchFunction } from "./sketch-function.ts";
-import { digestOf, statementOf, type Statement } from "./statement.ts";
+import { statementOf, type Statement } from "./statement.ts";
 import { toValue } from "./values.ts";
 import { viewsOf, type View } from "./views.ts";
 

@@ -1,12 +1,12 @@
 import { stat } from "node:fs/promises";
 import type { Rollup, RollUpOptions } from "../warehouse.ts";
 import { isSettled, type Bundle } from "./bundles.ts";
+import { digestOf } from "./digest.ts";
 import type { Layout } from "./layout.ts";
 import { IDS, Repeats } from "./repeats.ts";
 import type { RollupFiles } from "./rollup-files.ts";
 import { RollupWriter } from "./rollup-writer.ts";
 import { Shelf } from "./shelf.ts";
-import { digestOf } from "./statement.ts";
 import { Workbench } from "./workbench.ts";
 
 /** About 5,000 events, which are read as quickly as their rollups. */

@@ -7,8 +7,8 @@ import { HOUR_MS } from "../../events/time.ts";
 import type { Rollup } from "../warehouse.ts";
 import type { Bundle } from "./bundles.ts";
 import { DUCKDB_DIALECT } from "./dialect.ts";
+import { digestOf } from "./digest.ts";
 import { duckdb } from "./duckdb-api.ts";
-import { digestOf } from "./statement.ts";
 
 /** DuckDB's is a part, because its hashes are stored, and may change with it. */
 const VERSION = digestOf(1, duckdb.version()).slice(0, 8);

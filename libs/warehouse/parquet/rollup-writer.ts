@@ -4,13 +4,13 @@ import { IMPORT_PREFIX } from "../../batches/names.ts";
 import type { Rollup } from "../warehouse.ts";
 import type { Bundle } from "./bundles.ts";
 import { DUCKDB_DIALECT } from "./dialect.ts";
+import { digestOf } from "./digest.ts";
 import { duckdb } from "./duckdb-api.ts";
 import type { Read } from "./duckdb.ts";
 import { listOfRepeats, Repeats } from "./repeats.ts";
 import { REPEATS_STEM, type RollupFiles } from "./rollup-files.ts";
 import { parquetAt, rowsIn } from "./rows-in.ts";
 import type { Shelf } from "./shelf.ts";
-import { digestOf } from "./statement.ts";
 
 /** Writes the rollups that are not on the shelf. */
 export class RollupWriter {

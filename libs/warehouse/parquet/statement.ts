@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import type { Query } from "../warehouse.ts";
 
 export type Statement = Pick<Query, "sql" | "parameters">;
@@ -19,9 +18,4 @@ export function statementOf(
     ),
     parameters: parameters && Object.fromEntries(named),
   };
-}
-
-/** A file never changes, so a statement and the names of its files stand for its rows. */
-export function digestOf(...parts: unknown[]): string {
-  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32);
 }

@@ -9,8 +9,8 @@ import { mkdir, rename, rm, stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { unlessGone } from "../../files/disk.ts";
+import { digestOf } from "./digest.ts";
 import { namesIn } from "./listings.ts";
-import { digestOf } from "./statement.ts";
 
 const HEARTBEAT_MS = 2000;
 const SILENT_MS = 20_000;
