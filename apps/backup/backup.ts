@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { chmod, readFile, rm } from "node:fs/promises";
 import { join, relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { filesFolderOf } from "../../libs/backends/backends.ts";
+import { filesFolderOf, requireFolder } from "../../libs/backends/backends.ts";
 import { Closers } from "../../libs/backends/closers.ts";
 import { UsageError } from "../../libs/errors/errors.ts";
 import { createFile, entriesOf, makeFolder, unlessGone } from "../../libs/files/disk.ts";
@@ -22,8 +22,7 @@ export async function backUp(settings: Settings, folder: string): Promise<Invent
   const from = filesFolderOf(settings);
   if (from.startsWith("gs://"))
     throw new UsageError("backup copies a folder. For a bucket, stop the workers and loaders, and copy it.");
-  if (!existsSync(from))
-    throw new Error(`There is no folder ${from}: give the --data, or the --files, that the server has.`);
+  requireFolder(from);
   if (!/^\.\.(\/|$)/.test(relative(from, folder)))
     throw new UsageError(`${folder} is inside the folder that is copied: choose another.`);
   if ((await entriesOf(folder)).length > 0)

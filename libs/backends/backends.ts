@@ -1,4 +1,5 @@
 // Chooses the files and the warehouse from the settings. Imports are lazy, so a command loads only what it uses.
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Files } from "../files/files.ts";
 import { FolderFiles } from "../files/folder-files.ts";
@@ -8,6 +9,17 @@ import { openBigQuery, openBucket, type LoadOptions } from "./google.ts";
 
 export async function openFiles(settings: Settings): Promise<Files> {
   return (await openBucket(settings)) ?? new FolderFiles(filesFolderOf(settings));
+}
+
+/** For a command to which a mistyped `--data` would look like an empty one. */
+export async function openExistingFiles(settings: Settings): Promise<Files> {
+  if (settings.files === undefined) requireFolder(settings.data);
+  return openFiles(settings);
+}
+
+export function requireFolder(folder: string): void {
+  if (!existsSync(folder))
+    throw new Error(`There is no folder ${folder}: give the --data, or the --files, that the server has.`);
 }
 
 /** Or a bucket's address. */

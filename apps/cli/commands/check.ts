@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { openFiles, openWarehouse } from "../../../libs/backends/backends.ts";
+import { openExistingFiles, openWarehouse } from "../../../libs/backends/backends.ts";
 import { Closers } from "../../../libs/backends/closers.ts";
 import { LIVE } from "../../../libs/batches/names.ts";
 import { readShape } from "../../../libs/batches/stream.ts";
@@ -21,13 +20,9 @@ export async function checkCommand(flags: CheckFlags, settings: Settings): Promi
   const fromMs = readRangeEnd("--from", flags.from, "UTC", Date.now());
   const maxDelayMs = parseDuration(flags.maxDelay);
   if (Number.isNaN(maxDelayMs)) throw new UsageError("--max-delay must be a duration such as 30s or 5m.");
-  if (settings.files === undefined && !existsSync(settings.data))
-    throw new Error(
-      `There is no folder ${settings.data}: give the --data, or the --files, that the server has.`,
-    );
 
   const verdict = await Closers.during(async (closers) => {
-    const files = await openFiles(settings);
+    const files = await openExistingFiles(settings);
     const warehouse = closers.own(await openWarehouse(settings, files));
     const { latenessMs, flushIntervalMs } = settings;
     const windowMs = (await readShape(files, LIVE))?.windowMs ?? DEFAULT_WINDOW_MS;

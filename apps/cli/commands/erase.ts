@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { openFiles } from "../../../libs/backends/backends.ts";
+import { openExistingFiles } from "../../../libs/backends/backends.ts";
 import { listStreams } from "../../../libs/batches/manifest.ts";
 import { UsageError } from "../../../libs/errors/errors.ts";
 import { parseDuration } from "../../../libs/events/duration.ts";
@@ -22,12 +21,8 @@ export async function eraseCommand(flags: EraseFlags, settings: Settings): Promi
   if (!(timeoutMs > 0 && timeoutMs <= DAY_MS))
     throw new UsageError("--timeout must be a duration such as 30s or 5m, of at most 1d.");
   checkServerSettings("start", settings);
-  if (settings.files === undefined && !existsSync(settings.data))
-    throw new Error(
-      `There is no folder ${settings.data}: give the --data, or the --files, that the server has.`,
-    );
 
-  const files = await openFiles(settings);
+  const files = await openExistingFiles(settings);
   const outcome = await erase({ id, site }, { settings, files, timeoutMs });
   // A mistyped place would look like a visitor with no data.
   if (outcome.streams.length + (await listStreams(files)).length === 0)
