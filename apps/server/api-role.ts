@@ -13,7 +13,8 @@ import { reportParts } from "../../libs/reports/reports.ts";
 import { AnonymousIds } from "../api/anonymous.ts";
 import { buildApi, type ApiParts } from "../api/api.ts";
 import { DISK_TASK, LOG_TASK } from "../api/collect.ts";
-import { startUpkeep, UPKEEP_INTERVAL_MS, type Context } from "./context.ts";
+import { CHORE_INTERVAL_MS, startChores } from "./chores.ts";
+import type { Context } from "./context.ts";
 import { openStreamLog, stoppingOnReset, watchEnds } from "./stream-log.ts";
 
 export type ApiOptions = Pick<ApiParts, "adminToken" | "hasDemo" | "problems" | "warnings">;
@@ -25,8 +26,8 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
   const anonymousIds = new AnonymousIds(state);
 
   // Without the state a node still takes every event but an anonymous one, and so stays ready.
-  const upkeep = await startUpkeep(context, loggedOnly);
-  await upkeep.every("salt", UPKEEP_INTERVAL_MS, () =>
+  const chores = await startChores(context, loggedOnly);
+  await chores.every("salt", CHORE_INTERVAL_MS, () =>
     loggedOnly.watch("salt", () => anonymousIds.refresh(clock.read().nowMs)),
   );
   // A node that is not ready gets no requests, so something else has to notice that the log is back.
@@ -38,11 +39,11 @@ export async function startApi(context: Context, options: ApiOptions): Promise<F
     await stoppingOnReset(context, LIVE, checkEnds());
     if (health.isFailing(LOG_TASK)) await log.append(nothing);
   };
-  await upkeep.every("probe", UPKEEP_INTERVAL_MS, () => health.watch(LOG_TASK, probe));
+  await chores.every("probe", CHORE_INTERVAL_MS, () => health.watch(LOG_TASK, probe));
   if (!settings.kafka) {
     const checkRoom = () => health.watch(DISK_TASK, () => requireRoom(settings.data));
     await checkRoom();
-    await upkeep.every("disk", UPKEEP_INTERVAL_MS, checkRoom);
+    await chores.every("disk", CHORE_INTERVAL_MS, checkRoom);
   }
 
   const sites =

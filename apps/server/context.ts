@@ -7,16 +7,12 @@ import type { Files } from "../../libs/files/files.ts";
 import { Health } from "../../libs/health/health.ts";
 import { createLogger, type Logger } from "../../libs/health/logger.ts";
 import { Bell } from "../../libs/jobs/bell.ts";
-import { TimerJobs } from "../../libs/jobs/timer-jobs.ts";
 import { Meter } from "../../libs/metrics/meter.ts";
 import { heapSamples } from "../../libs/metrics/process.ts";
 import { taskSamples } from "../../libs/metrics/tasks.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
 import type { State } from "../../libs/state/state.ts";
 import { openClock, type ClockKeeping } from "./clock-keeping.ts";
-
-export const UPKEEP_INTERVAL_MS = 1000;
-const CLOCK_INTERVAL_MS = 5000;
 
 /** What the roles of one thread share. Each adds its own flush to `closers`. */
 export interface Context extends ClockKeeping {
@@ -69,15 +65,6 @@ export async function untilStopped(
 ): Promise<void> {
   if (!signal.aborted) await Promise.race([stopAsked, once(signal, "abort")]);
   signal.throwIfAborted();
-}
-
-/** On a timer of each process's own, because BullMQ runs nothing while Redis is down. */
-export async function startUpkeep(context: Context, health: Health): Promise<TimerJobs> {
-  const { state, loggedOnly, closers, keepClock } = context;
-  const upkeep = closers.own(new TimerJobs());
-  await upkeep.every("state", UPKEEP_INTERVAL_MS, () => health.watch("state", () => state.upkeep()));
-  await upkeep.every("clock", CLOCK_INTERVAL_MS, () => loggedOnly.watch("clock mark", keepClock));
-  return upkeep;
 }
 
 /** How often publisher and loader look for work. */

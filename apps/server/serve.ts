@@ -5,7 +5,8 @@ import { adminCheck } from "../api/admin-token.ts";
 import { buildHttp, closeHttp, listen } from "../api/http.ts";
 import { metricsRoute } from "../api/metrics-route.ts";
 import { startApi } from "./api-role.ts";
-import { openContext, startUpkeep, untilStopped } from "./context.ts";
+import { startChores } from "./chores.ts";
+import { openContext, untilStopped } from "./context.ts";
 import { keptAdminToken, lockDataFolder } from "./data-folder.ts";
 import { startLoader } from "./loader-role.ts";
 import { meterProcess } from "./process-metrics.ts";
@@ -50,7 +51,7 @@ export function serve(
     closers.add(() => closeHttp(app));
     // Before a worker joins its group, so that a port in use causes no rebalance.
     const url = await listen(app, settings.host, settings.port);
-    if (!hasApi) await startUpkeep(context, context.health);
+    if (!hasApi) await startChores(context, context.health);
     if (command === "worker") threads.push(...(await startWorkers(context)));
     if (command === "loader") await startLoader(context);
     starting = [];

@@ -20,7 +20,7 @@ import { TableLoad, type LoadParts } from "./table-load.ts";
 import { undoStream } from "./undo.ts";
 
 /** Each look is billed, and within a day only a late load brings expired rows. */
-const UPKEEP_INTERVAL_MS = 6 * HOUR_MS;
+const MIN_TIDY_INTERVAL_MS = 6 * HOUR_MS;
 
 export interface BigQueryOptions extends DatasetAddress {
   location?: string;
@@ -59,7 +59,7 @@ export class BigQueryWarehouse implements Warehouse {
 
   async remove(removal: Removal, { nowMs, signal }: UpkeepOptions): Promise<RemovedRows> {
     const keptMs = isExpiry(removal) ? firstKeptMs(removal) : undefined;
-    if (keptMs === this.#expired.keptMs && Math.abs(nowMs - this.#expired.atMs) < UPKEEP_INTERVAL_MS)
+    if (keptMs === this.#expired.keptMs && Math.abs(nowMs - this.#expired.atMs) < MIN_TIDY_INTERVAL_MS)
       return {};
     const removed = await removeRows(await this.#parts(), removal, signal);
     if (keptMs !== undefined) this.#expired = { keptMs, atMs: nowMs };
@@ -68,7 +68,7 @@ export class BigQueryWarehouse implements Warehouse {
 
   /** BigQuery merges its own files, which leaves the record of the loads. */
   async compact({ nowMs, signal }: UpkeepOptions): Promise<void> {
-    if (Math.abs(nowMs - this.#foldedAtMs) < UPKEEP_INTERVAL_MS) return;
+    if (Math.abs(nowMs - this.#foldedAtMs) < MIN_TIDY_INTERVAL_MS) return;
     for (const stream of await this.#ledger.streams()) {
       const last = stream.startsWith(IMPORT_PREFIX) ? 0 : await new Series(this.#files, stream).foldedUntil();
       if (last > 0) await this.#ledger.fold(stream, last, signal);
