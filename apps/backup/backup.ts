@@ -10,7 +10,7 @@ import { createFile, entriesOf, makeFolder, unlessGone } from "../../libs/files/
 import { Mirror } from "../../libs/files/mirror.ts";
 import { LmdbSnapshot } from "../../libs/lmdb/snapshot.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
-import { ADMIN_TOKEN_NAME } from "../server/data-folder.ts";
+import { ADMIN_TOKEN_NAME } from "../server/kept-admin-token.ts";
 import { writeInventory, type Inventory } from "./inventory.ts";
 
 /** A worker that waits for the state may still have one round of files to write. */

@@ -1,13 +1,9 @@
-import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, readFile, rm } from "node:fs/promises";
+import { mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../../libs/errors/errors.ts";
 import { requireRoom } from "../../libs/files/disk-room.ts";
-import { createFile } from "../../libs/files/disk.ts";
 import { duckdb } from "../../libs/warehouse/parquet/duckdb-api.ts";
-
-export const ADMIN_TOKEN_NAME = "admin-token";
 
 export class FolderInUseError extends Error {}
 
@@ -32,14 +28,4 @@ export async function lockDataFolder(folder: string): Promise<() => void> {
     return lock();
   });
   return () => holder.closeSync();
-}
-
-export async function keptAdminToken(folder: string): Promise<string> {
-  const path = join(folder, ADMIN_TOKEN_NAME);
-  // Only if it is missing, so that a server starts on a full disk.
-  if (!existsSync(path))
-    await createFile(path, `${randomBytes(24).toString("base64url")}\n`, { mode: 0o600 });
-  const token = (await readFile(path, "utf8")).trim();
-  if (token === "") throw new Error(`${path} is empty: delete it to get a new admin token.`);
-  return token;
 }
