@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Manifest, Part, Progress } from "../../libs/batches/manifest.ts";
 import { labelFor } from "../../libs/batches/names.ts";
 import { PartSet } from "../../libs/batches/parts.ts";
-import { Series } from "../../libs/batches/series.ts";
+import { isSpan, Series } from "../../libs/batches/series.ts";
 import { readTallies } from "../../libs/batches/tallies.ts";
 import { seal, type SealRules } from "../../libs/engine/seal.ts";
 import type { Files } from "../../libs/files/files.ts";
@@ -117,7 +117,7 @@ export class Publisher {
     });
 
     // A span may have come of this very manifest, and name its parts.
-    if (winner.firstNumber !== undefined) return winner;
+    if (isSpan(winner)) return winner;
     const unused = winner.id === id ? tallies.filter((file) => !stillOpen.includes(file)) : windowParts;
     for (const { name } of unused) await files.remove(name);
     return winner;

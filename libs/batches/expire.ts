@@ -6,7 +6,7 @@ import { TABLES } from "../tables/tables.ts";
 import type { Manifest, Part } from "./manifest.ts";
 import { openPart } from "./parts.ts";
 import { removeFromPart } from "./remove-rows.ts";
-import { Series } from "./series.ts";
+import { isSpan, Series } from "./series.ts";
 
 /**
  * Takes the expired rows out of a manifest's parts, and gives the manifest as it is then. A part that has no other rows
@@ -19,7 +19,7 @@ export async function expireParts(
   signal?: AbortSignal,
 ): Promise<Manifest> {
   const isOld = manifest.publishedAtMs < firstKeptMs(expiry);
-  const isAboutToBeFolded = !isOld && !manifest.imported && manifest.firstNumber === undefined;
+  const isAboutToBeFolded = !isOld && !manifest.imported && !isSpan(manifest);
   const isDue = ({ isExpired, earliestMs = -Infinity }: Part) =>
     !isExpired && earliestMs < firstKeptMs(expiry);
   if (isAboutToBeFolded || !manifest.parts.some(isDue)) return manifest;

@@ -5,7 +5,7 @@ import type { Files } from "../files/files.ts";
 import { MANIFEST_FORMAT, type Manifest, type Part } from "./manifest-format.ts";
 import { labelFor, LIVE } from "./names.ts";
 import { partsWithOrigins } from "./placed-rows.ts";
-import { nameOfManifest, Series } from "./series.ts";
+import { isSpan, nameOfManifest, Series } from "./series.ts";
 import { SpanParts } from "./span-parts.ts";
 import { markAsFolded } from "./stream.ts";
 
@@ -40,7 +40,7 @@ async function nextToFold(series: Series, { isLoaded, nowMs, signal }: FoldOptio
   for await (const manifest of series.from((await series.foldedUntil()) + 1)) {
     signal?.throwIfAborted();
     const [day, first = manifest] = [dayOf(manifest.publishedAtMs), manifests[0]];
-    const isTakenByRival = manifest.firstNumber !== undefined;
+    const isTakenByRival = isSpan(manifest);
     if (isTakenByRival) return [];
     if (day !== dayOf(first.publishedAtMs) || manifests.length >= MAX_MANIFESTS || parts >= MAX_PARTS)
       return manifests;

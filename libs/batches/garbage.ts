@@ -2,7 +2,7 @@
 import type { Files } from "../files/files.ts";
 import type { Manifest } from "./manifest.ts";
 import { IMPORT_PREFIX, partsPrefix, purposeOf, talliesPrefix } from "./names.ts";
-import { firstNumberOf, Series } from "./series.ts";
+import { firstNumberOf, isSpan, Series } from "./series.ts";
 
 /** `manifests` are the stream's standing ones, as of any earlier moment. Gives the number of files that went. */
 export async function removeGarbage(
@@ -34,7 +34,7 @@ function garbageTestOf(manifests: readonly Manifest[]): (name: string) => boolea
   if (!latest) return () => false;
   const named = new Set(latest.isUndo ? [] : manifests.flatMap(filesOf).map(({ name }) => name));
   for (const { name } of latest.progress?.tallies ?? []) named.add(name);
-  const foldedUntil = manifests.findLast(({ firstNumber }) => firstNumber !== undefined)?.number ?? 0;
+  const foldedUntil = manifests.findLast(isSpan)?.number ?? 0;
 
   /** Each number is given once, and a publisher takes no commit whose end the manifests have reached. */
   const isDecided = (name: string) => {

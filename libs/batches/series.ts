@@ -3,6 +3,10 @@ import type { Files } from "../files/files.ts";
 import { MANIFEST_FORMAT, PLAIN_MANIFEST_FORMAT, type Manifest } from "./manifest-format.ts";
 import { manifestName, manifestsPrefix, spanName, spansPrefix } from "./names.ts";
 
+export function isSpan({ firstNumber }: Manifest): boolean {
+  return firstNumber !== undefined;
+}
+
 export function firstNumberOf({ firstNumber, number }: Manifest): number {
   return firstNumber ?? number;
 }

@@ -1,5 +1,5 @@
 import { readManifest, type Manifest } from "../batches/manifest.ts";
-import { Series } from "../batches/series.ts";
+import { isSpan, Series } from "../batches/series.ts";
 import type { Files } from "../files/files.ts";
 import { batchesOf, type Batch } from "./documents.ts";
 import { ABANDONED_MS, Hold, HoldLost } from "./hold.ts";
@@ -70,7 +70,7 @@ export class StreamSender {
     const endMs = now() + TURN_MS;
     while (hold.position.manifest <= head && now() < endMs) {
       const manifest = await this.#series.require(hold.position.manifest);
-      if (manifest.firstNumber !== undefined && !hold.position.isInSpan)
+      if (isSpan(manifest) && !hold.position.isInSpan)
         hold.position = { ...hold.position, row: 0, isInSpan: true };
       try {
         if (!(await this.#isUndone(manifest))) {

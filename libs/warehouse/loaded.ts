@@ -43,10 +43,6 @@ export function runOf({ firstNumber, number }: Pick<Manifest, "firstNumber" | "n
   return [firstNumber ?? number, number];
 }
 
-export function isSpan({ firstNumber }: Manifest): boolean {
-  return firstNumber !== undefined;
-}
-
 export function nameOfRun([first, last]: Run): string {
   return first === last ? padded(last) : `${padded(first)}-${padded(last)}`;
 }

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import type { Manifest } from "../../batches/manifest.ts";
 import { decodeName, padded } from "../../batches/names.ts";
+import { isSpan } from "../../batches/series.ts";
 import type { Files } from "../../files/files.ts";
 import { JsonFormat } from "../../files/json-file.ts";
 import type { DatasetAddress } from "../../settings/addresses.ts";
 import type { TableName } from "../../tables/tables.ts";
-import { isSpan, Loaded, loadedInPart, nameOfRun, runOf, runsIn } from "../loaded.ts";
+import { Loaded, loadedInPart, nameOfRun, runOf, runsIn } from "../loaded.ts";
 import { attemptSchema, type Attempt } from "./attempt.ts";
 import { EXTRA_LOADS_PER_HOUR } from "./quota.ts";
 import { Removals } from "./removals.ts";

@@ -3,10 +3,11 @@ import { join } from "node:path";
 import { z } from "zod";
 import type { Manifest } from "../../batches/manifest.ts";
 import { padded } from "../../batches/names.ts";
+import { isSpan } from "../../batches/series.ts";
 import { createFile, entriesOf } from "../../files/disk.ts";
 import { FolderFiles } from "../../files/folder-files.ts";
 import { JsonFormat } from "../../files/json-file.ts";
-import { isSpan, Loaded, loadedInPart, nameOfRun, runOf, runsIn, type Run } from "../loaded.ts";
+import { Loaded, loadedInPart, nameOfRun, runOf, runsIn, type Run } from "../loaded.ts";
 import { Listings, namesIn } from "./listings.ts";
 
 const RECEIPT = new JsonFormat(1, z.object({ manifestId: z.string() }));
