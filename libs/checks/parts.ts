@@ -5,7 +5,7 @@ import { openPart } from "../batches/parts.ts";
 import { readTallies } from "../batches/tallies.ts";
 import type { Files } from "../files/files.ts";
 import { sha256Of } from "../files/sha256.ts";
-import { inBatches } from "../tables/in-batches.ts";
+import { inBatchesOf } from "../tables/in-batches.ts";
 import { fault, faultOf, type Finding } from "./finding.ts";
 import type { StreamRecord } from "./stream-record.ts";
 
@@ -43,8 +43,7 @@ export async function* wrongParts(
   const due = manifests
     .filter(({ publishedAtMs }) => publishedAtMs >= fromMs)
     .flatMap(({ parts }) => parts.filter(({ isExpired }) => !isExpired));
-  for (const parts of inBatches(due, () => 1, PARTS_AT_ONCE))
-    yield* (await Promise.all(parts.map(inspect))).flat();
+  for (const parts of inBatchesOf(PARTS_AT_ONCE, due)) yield* (await Promise.all(parts.map(inspect))).flat();
 
   yield* wrongTallies(files, manifests.at(-1));
 }

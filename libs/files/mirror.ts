@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { inBatches } from "../tables/in-batches.ts";
+import { inBatchesOf } from "../tables/in-batches.ts";
 import { allDone } from "./all-done.ts";
 import { unlessGone } from "./disk.ts";
 import { FolderFiles } from "./folder-files.ts";
@@ -23,7 +23,7 @@ export class Mirror {
   async update(): Promise<boolean> {
     const names = new Set([...this.#stamps.keys(), ...(await new FolderFiles(this.#root).list(""))]);
     let wasLevel = true;
-    for (const batch of inBatches(names, () => 1, FILES_AT_ONCE)) {
+    for (const batch of inBatchesOf(FILES_AT_ONCE, names)) {
       const wereLevel = await allDone(batch.map((name) => this.#level(name)));
       if (wereLevel.includes(false)) wasLevel = false;
     }

@@ -17,3 +17,7 @@ export function* inBatches<Item>(
   }
   if (batch.length > 0) yield batch;
 }
+
+export function inBatchesOf<Item>(count: number, items: Iterable<Item>): Generator<Item[]> {
+  return inBatches(items, () => 1, count);
+}

@@ -6,6 +6,7 @@ import { messageOf } from "../../errors/errors.ts";
 import { NewerFormatError } from "../../errors/format-version.ts";
 import type { Files } from "../../files/files.ts";
 import { sha256Of } from "../../files/sha256.ts";
+import { inBatchesOf } from "../../tables/in-batches.ts";
 import type { JobError } from "./api.ts";
 import type { Plan, Refusal } from "./attempt.ts";
 import { MAX_FILES_PER_JOB } from "./quota.ts";
@@ -22,7 +23,7 @@ export async function planParts(files: Files, parts: readonly Part[]): Promise<P
   const bySchema = new Map<string, string[]>();
   const refused: Refusal[] = [];
   let lackingRows = 0;
-  for (const some of slices(parts, READS_AT_ONCE)) {
+  for (const some of inBatchesOf(READS_AT_ONCE, parts)) {
     for (const found of await Promise.all(some.map((part) => inspect(files, part)))) {
       if ("reason" in found) {
         refused.push(found);
@@ -33,7 +34,7 @@ export async function planParts(files: Files, parts: readonly Part[]): Promise<P
       else if (!bySchema.get(file.schema)?.push(name)) bySchema.set(file.schema, [name]);
     }
   }
-  const batches = [...bySchema.values()].flatMap((names) => slices(names, MAX_FILES_PER_JOB));
+  const batches = [...bySchema.values()].flatMap((names) => [...inBatchesOf(MAX_FILES_PER_JOB, names)]);
   return { batches, refused, ...(lackingRows > 0 && { lackingRows }) };
 }
 
@@ -63,7 +64,7 @@ export async function planNext(files: Files, ended: Plan, errors: readonly JobEr
     };
   }
   if (named.length === 0 && batch.length > 1) {
-    return { batches: [...slices(batch, Math.ceil(batch.length / 2)), ...later], refused };
+    return { batches: [...inBatchesOf(Math.ceil(batch.length / 2), batch), ...later], refused };
   }
 
   const culprits = new Set(named.length > 0 ? named : batch);
@@ -101,10 +102,4 @@ async function inspect(files: Files, part: Part): Promise<Refusal | { name: stri
 
 function sha256OrNull(bytes: Buffer | undefined): string | null {
   return bytes ? sha256Of(bytes) : null;
-}
-
-function slices<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) =>
-    items.slice(n * size, (n + 1) * size),
-  );
 }

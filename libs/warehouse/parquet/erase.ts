@@ -1,5 +1,5 @@
 import { rm } from "node:fs/promises";
-import { inBatches } from "../../tables/in-batches.ts";
+import { inBatchesOf } from "../../tables/in-batches.ts";
 import { addRemoved, tablesOf, type People, type RemovedRows } from "../../tables/removal.ts";
 import { conditionOf } from "../removal-condition.ts";
 import { despiteFailures } from "./despite-failures.ts";
@@ -21,7 +21,7 @@ export async function erase(layout: Layout, rollups: RollupFiles, bench: Workben
     const without = conditionOf(people, table, DUCKDB_DIALECT, "regexp_matches");
     const counted = await countRows(bench, [day]);
     const sound = counted.filter(({ damage }) => !damage);
-    for (const files of inBatches(sound, () => 1, MAX_FILES_AT_ONCE)) {
+    for (const files of inBatchesOf(MAX_FILES_AT_ONCE, sound)) {
       const rows = rowsIn(table, files, ", file_index AS place");
       const places = await bench.read(
         `SELECT DISTINCT place FROM (${rows}) WHERE ${without.sql}`,

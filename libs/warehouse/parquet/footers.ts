@@ -3,7 +3,7 @@ import { stat } from "node:fs/promises";
 import { decodeName } from "../../batches/names.ts";
 import { messageOf } from "../../errors/errors.ts";
 import { checkFormatVersion, NewerFormatError } from "../../errors/format-version.ts";
-import { inBatches } from "../../tables/in-batches.ts";
+import { inBatchesOf } from "../../tables/in-batches.ts";
 import { TABLE_FORMAT_VERSION, TABLES, type TableName } from "../../tables/tables.ts";
 import type { RowCount } from "../warehouse.ts";
 import type { DataFile } from "./data-file.ts";
@@ -32,8 +32,7 @@ export async function countRows(
 ): Promise<CountedFile[]> {
   const all = days.flatMap(({ table, files }) => files.map((file) => ({ ...file, table })));
   const counted: CountedFile[] = [];
-  for (const files of inBatches(all, () => 1, MAX_FILES_AT_ONCE))
-    counted.push(...(await count(bench, files)));
+  for (const files of inBatchesOf(MAX_FILES_AT_ONCE, all)) counted.push(...(await count(bench, files)));
   return counted;
 }
 
@@ -47,7 +46,7 @@ export function checkSound(files: readonly CountedFile[]): void {
 }
 
 export async function checkVersions(bench: Workbench, all: readonly DataFile[]): Promise<void> {
-  for (const files of inBatches(all, () => 1, MAX_FILES_AT_ONCE)) {
+  for (const files of inBatchesOf(MAX_FILES_AT_ONCE, all)) {
     const versions = `SELECT min(file_name), decode(value) FROM parquet_kv_metadata(${listOf(files)}) WHERE key = '${VERSION_KEY}' GROUP BY 2`;
     for (const [path = "", version] of await bench.read(versions))
       checkFormatVersion(`The file ${path}`, Number(version), TABLE_FORMAT_VERSION);
