@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LatestManifest } from "../../libs/batches/manifest.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { Snapshots } from "../../libs/batches/snapshots.ts";
 import type { Erasure } from "../../libs/engine/erasure.ts";
 import { toEveryPartition } from "../../libs/log/log.ts";
@@ -22,7 +22,7 @@ export class SteeredStream {
   readonly #parts: SteeringParts["parts"];
   readonly #isUnattended: SteeringParts["isUnattended"];
   readonly #timeoutMs: number;
-  readonly #latest: LatestManifest;
+  readonly #series: Series;
   #standsIn = false;
 
   constructor({ parts, isUnattended, timeoutMs }: SteeringParts) {
@@ -30,7 +30,7 @@ export class SteeredStream {
     this.#parts = parts;
     this.#isUnattended = isUnattended;
     this.#timeoutMs = timeoutMs;
-    this.#latest = new LatestManifest(parts.files, parts.rules.stream);
+    this.#series = new Series(parts.files, parts.rules.stream);
   }
 
   /** Resolves once all that is in the log now is published. */
@@ -76,7 +76,7 @@ export class SteeredStream {
   async #workUntil(isOver: () => Promise<boolean>): Promise<void> {
     const { log, rules } = this.#parts;
     // Reports cut the open sessions by the manifest's gap, which this command may not have been given.
-    const gapMs = (await this.#latest.read())?.progress?.gapMs ?? rules.gapMs;
+    const gapMs = (await this.#series.latest())?.progress?.gapMs ?? rules.gapMs;
     const publisher = new Publisher({ ...this.#parts, rules: { ...rules, gapMs } });
     const subscription = await log.subscribe();
     try {
@@ -104,6 +104,6 @@ export class SteeredStream {
   }
 
   async #published(): Promise<number[]> {
-    return (await this.#latest.read())?.progress?.partitions.map(({ offset }) => offset) ?? [];
+    return (await this.#series.latest())?.progress?.partitions.map(({ offset }) => offset) ?? [];
   }
 }

@@ -1,5 +1,5 @@
-import { LatestManifest } from "../../libs/batches/manifest.ts";
 import { LIVE } from "../../libs/batches/names.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { AnchorFile, readBootId } from "../../libs/clock/anchor-file.ts";
 import type { LiveClock } from "../../libs/clock/live-clock.ts";
 import { openLiveClock, publishedHorizonMs, THIS_MACHINE } from "../../libs/clock/open-clock.ts";
@@ -15,12 +15,12 @@ export interface ClockKeeping {
 
 export async function openClock(settings: Settings, files: Files, logger: Logger): Promise<ClockKeeping> {
   const { kafka, data, latenessMs } = settings;
-  const latest = new LatestManifest(files, LIVE);
+  const series = new Series(files, LIVE);
   const anchorFile = kafka ? undefined : new AnchorFile(data, await readBootId());
-  const clock = await openLiveClock({ machine: THIS_MACHINE, latest, anchorFile, logger, latenessMs });
+  const clock = await openLiveClock({ machine: THIS_MACHINE, series, anchorFile, logger, latenessMs });
   const keepClock = async () => {
     if (anchorFile) await anchorFile.save(clock.currentAnchor());
-    else clock.keepPast(await publishedHorizonMs(latest));
+    else clock.keepPast(await publishedHorizonMs(series));
   };
   return { clock, keepClock };
 }

@@ -1,8 +1,8 @@
 // Guards against a log that was deleted and made anew, whose events would be taken for ones already counted.
 import { z } from "zod";
 import { openLog } from "../../libs/backends/stream-parts.ts";
-import { LatestManifest } from "../../libs/batches/manifest.ts";
 import { resetMarkName } from "../../libs/batches/names.ts";
+import { Series } from "../../libs/batches/series.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { JsonFormat } from "../../libs/files/json-file.ts";
 import { ResetLogError, type Log } from "../../libs/log/log.ts";
@@ -54,7 +54,7 @@ export async function stoppingOnReset(
 }
 
 async function checkEnds(log: Log, files: Files, stream: string): Promise<void> {
-  const published = (await new LatestManifest(files, stream).read())?.progress?.partitions ?? [];
+  const published = (await new Series(files, stream).latest())?.progress?.partitions ?? [];
   const ends = published.length > 0 ? await log.ends() : [];
   const partition = published.findIndex(({ offset }, n) => offset > (ends[n] ?? 0));
   if (partition >= 0) throw new ResetLogError(partition);

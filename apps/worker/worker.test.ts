@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { LatestManifest } from "../../libs/batches/manifest.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { at } from "../../test/support/drive.ts";
 import { rig } from "../../test/support/rig.ts";
 import { Publisher } from "./publisher.ts";
@@ -55,7 +55,7 @@ test("a window waits for a partition that is hours behind, whose events are not 
   const ahead = new Worker(parts, { ...subscription, assigned: () => [0, 1] });
   await ahead.flush(() => false);
   await publisher.publish({ force: true });
-  expect((await new LatestManifest(files, "live").read())?.parts.map((part) => part.table)).not.toContain(
+  expect((await new Series(files, "live").latest())?.parts.map((part) => part.table)).not.toContain(
     "traffic",
   );
   expect(await sql("SELECT pageviews, visitors FROM traffic")).toEqual([{ pageviews: 30, visitors: 30 }]);
@@ -63,14 +63,14 @@ test("a window waits for a partition that is hours behind, whose events are not 
 
 test("the first rows after a quiet spell are published at once, and later ones once an interval", async () => {
   const { post, setClock, worker, publisher, files } = await rig();
-  const latest = new LatestManifest(files, "live");
+  const series = new Series(files, "live");
   const published = [];
   for (let second = 0; second < 35; second++) {
     await setClock(at("10:00") + second * 1000);
     if (second >= 3) await post(view());
     await worker.step();
     await publisher.publish();
-    const manifest = await latest.read();
+    const manifest = await series.latest();
     if (manifest?.parts.length && manifest.publishedAtMs === at("10:00") + second * 1000)
       published.push(second);
   }

@@ -1,4 +1,4 @@
-import { LatestManifest } from "../../libs/batches/manifest.ts";
+import { Series } from "../../libs/batches/series.ts";
 import { Snapshots } from "../../libs/batches/snapshots.ts";
 import type { Engine, Rules } from "../../libs/engine/engine.ts";
 import type { Files } from "../../libs/files/files.ts";
@@ -28,7 +28,7 @@ export class Worker {
   readonly commits: CommitMeter;
   readonly #parts: WorkerParts;
   readonly #subscription: Subscription;
-  readonly #latest: LatestManifest;
+  readonly #series: Series;
   readonly #owned = new Map<number, OwnedPartition>();
   readonly #snapshotAtMs = new Map<number, number>();
   #claimsCheckedAtMs = 0;
@@ -37,7 +37,7 @@ export class Worker {
     this.commits = new CommitMeter(parts.rules.stream);
     this.#parts = parts;
     this.#subscription = subscription;
-    this.#latest = new LatestManifest(parts.files, parts.rules.stream);
+    this.#series = new Series(parts.files, parts.rules.stream);
   }
 
   get stream(): string {
@@ -128,7 +128,7 @@ export class Worker {
   }
 
   async #publishedOffset(partition: number): Promise<number> {
-    return (await this.#latest.read())?.progress?.partitions[partition]?.offset ?? 0;
+    return (await this.#series.latest())?.progress?.partitions[partition]?.offset ?? 0;
   }
 
   async #poll(): Promise<Fetched[]> {

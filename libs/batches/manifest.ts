@@ -33,16 +33,3 @@ export async function listManifests(files: Files, streamPrefix: string): Promise
   }
   return streams;
 }
-
-/** Follows the end of a stream's manifests. Only the first look lists them. */
-export class LatestManifest {
-  readonly #series: Series;
-
-  constructor(files: Files, stream: string) {
-    this.#series = new Series(files, stream);
-  }
-
-  read(): Promise<Manifest | undefined> {
-    return this.#series.latest();
-  }
-}

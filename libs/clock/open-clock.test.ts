@@ -20,7 +20,7 @@ async function machine() {
       const anchorFile = new AnchorFile(folder, self.bootId);
       const clock = await openLiveClock({
         machine: { wallMs: () => self.wallMs, uptimeMs: () => self.uptimeMs },
-        latest: { read: async () => ({ progress: { partitions: [{ horizonMs: at("09:55") }] } }) },
+        series: { latest: async () => ({ progress: { partitions: [{ horizonMs: at("09:55") }] } }) },
         logger: { info: () => {}, warn: (_, message) => self.warnings.push(message) },
         ...{ anchorFile, latenessMs: 5 * MINUTE_MS },
       });

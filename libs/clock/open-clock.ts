@@ -1,5 +1,5 @@
 import { uptime } from "node:os";
-import type { LatestManifest } from "../batches/manifest.ts";
+import type { Series } from "../batches/series.ts";
 import { MINUTE_MS } from "../events/time.ts";
 import type { Logger } from "../health/logger.ts";
 import type { AnchorFile } from "./anchor-file.ts";
@@ -15,7 +15,7 @@ export const THIS_MACHINE: MachineClocks = {
 
 export interface ClockParts {
   machine: MachineClocks;
-  latest: Pick<LatestManifest, "read">;
+  series: Pick<Series, "latest">;
   /** A cluster's processes have none, so to them every start is one after a boot. */
   anchorFile?: AnchorFile;
   logger: Logger;
@@ -24,8 +24,8 @@ export interface ClockParts {
 
 /** Goes on from where the stream's clock was. */
 export async function openLiveClock(parts: ClockParts): Promise<LiveClock> {
-  const { machine, latest, anchorFile, logger, latenessMs } = parts;
-  const horizonMs = await publishedHorizonMs(latest);
+  const { machine, series, anchorFile, logger, latenessMs } = parts;
+  const horizonMs = await publishedHorizonMs(series);
   const kept = anchorFile ? await anchorFile.read() : "of another boot";
   const clockMs = horizonMs + latenessMs;
   const isLongAgo = horizonMs > 0 && machine.wallMs() - clockMs > SHORT_DOWNTIME_MS;
@@ -35,7 +35,7 @@ export async function openLiveClock(parts: ClockParts): Promise<LiveClock> {
   return clock;
 }
 
-export async function publishedHorizonMs(latest: ClockParts["latest"]): Promise<number> {
-  const partitions = (await latest.read())?.progress?.partitions ?? [];
+export async function publishedHorizonMs(series: ClockParts["series"]): Promise<number> {
+  const partitions = (await series.latest())?.progress?.partitions ?? [];
   return Math.max(0, ...partitions.map(({ horizonMs }) => horizonMs));
 }

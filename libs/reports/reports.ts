@@ -1,5 +1,5 @@
-import { LatestManifest } from "../batches/manifest.ts";
 import { LIVE } from "../batches/names.ts";
+import { Series } from "../batches/series.ts";
 import type { Files } from "../files/files.ts";
 import { rowsOf, toObject, type Warehouse } from "../warehouse/warehouse.ts";
 import { audience } from "./audience.ts";
@@ -49,8 +49,8 @@ export function reportParts(
   files: Files,
   settings: { sessionGapMs: number },
 ): ReportParts {
-  const latest = new LatestManifest(files, LIVE);
-  return { warehouse, gapMs: async () => (await latest.read())?.progress?.gapMs ?? settings.sessionGapMs };
+  const series = new Series(files, LIVE);
+  return { warehouse, gapMs: async () => (await series.latest())?.progress?.gapMs ?? settings.sessionGapMs };
 }
 
 export function isReportName(name: string): name is ReportName {
