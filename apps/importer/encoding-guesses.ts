@@ -1,4 +1,4 @@
-import { countText } from "../../libs/output/count-text.ts";
+import { counted } from "../../libs/output/count-text.ts";
 
 /** Western words have few letters past ASCII in a row. Other scripts have nothing else. */
 const FOREIGN_RUN_CHARS = 4;
@@ -22,7 +22,6 @@ export class EncodingGuesses {
 
   get description(): string | undefined {
     if (this.#count === 0) return undefined;
-    const places = this.#count === 1 ? "1 place" : `${countText(this.#count)} places`;
-    return `is not UTF-8 in ${places}, where Windows-1252 gives text such as "${this.#example}"`;
+    return `is not UTF-8 in ${counted(this.#count, "place")}, where Windows-1252 gives text such as "${this.#example}"`;
   }
 }

@@ -1,9 +1,10 @@
 import { OTHER } from "../engine/seal.ts";
 import { MAX_SESSION_MS } from "../engine/session.ts";
+import { counted } from "../output/count-text.ts";
 import { flag } from "../reports/sql.ts";
 import type { Warehouse } from "../warehouse/warehouse.ts";
 import { COMPARISONS, type Comparison } from "./comparisons.ts";
-import { counted, fault, note, type Finding } from "./finding.ts";
+import { fault, note, type Finding } from "./finding.ts";
 import { select, type Scan } from "./scan.ts";
 import { settledOf, type Settled } from "./settled.ts";
 import { merged, placeOf, spreadColumns, whereIs, type Spread } from "./spread.ts";

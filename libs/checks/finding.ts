@@ -1,6 +1,5 @@
 import { messageOf } from "../errors/errors.ts";
 import { NewerFormatError } from "../errors/format-version.ts";
-import { countText } from "../output/count-text.ts";
 import type { TableName } from "../tables/tables.ts";
 
 /** Where something is, as far as that is known. Times are ISO text. */
@@ -30,10 +29,6 @@ export function note(message: string, place: Place = {}): Finding {
 export function faultOf(error: unknown, place: Place = {}): Finding {
   if (error instanceof NewerFormatError) throw error;
   return fault(messageOf(error), place);
-}
-
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${countText(count)} ${count === 1 ? noun : plural}`;
 }
 
 export function isoOf(timeMs: number): string {

@@ -1,8 +1,9 @@
+import { counted } from "../output/count-text.ts";
 import type { Range } from "../reports/range.ts";
 import { countIf, IS_SESSION_EVENT } from "../reports/sql.ts";
 import { TABLE_NAMES, TABLES, type TableName } from "../tables/tables.ts";
 import type { Warehouse } from "../warehouse/warehouse.ts";
-import { counted, fault, type Finding } from "./finding.ts";
+import { fault, type Finding } from "./finding.ts";
 import { select, type Scan } from "./scan.ts";
 import { merged, placeOf, spreadColumns, whereIs, type Spread } from "./spread.ts";
 

@@ -2,7 +2,8 @@
 import type { Manifest } from "../batches/manifest.ts";
 import { LIVE } from "../batches/names.ts";
 import { firstNumberOf } from "../batches/series.ts";
-import { counted, fault, isoOf, note, type Finding } from "./finding.ts";
+import { counted } from "../output/count-text.ts";
+import { fault, isoOf, note, type Finding } from "./finding.ts";
 import type { StreamRecord } from "./stream-record.ts";
 
 export interface Pace {

@@ -1,7 +1,8 @@
+import { counted } from "../output/count-text.ts";
 import type { Range } from "../reports/range.ts";
 import { IS_RUNNING } from "../reports/sql.ts";
 import type { Warehouse } from "../warehouse/warehouse.ts";
-import { counted, isoOf, note, type Finding } from "./finding.ts";
+import { isoOf, note, type Finding } from "./finding.ts";
 import { select } from "./scan.ts";
 import type { StreamRecord } from "./stream-record.ts";
 

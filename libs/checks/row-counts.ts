@@ -1,8 +1,9 @@
 // Sets what the warehouse holds against what the manifests say.
 import type { Manifest } from "../batches/manifest.ts";
+import { counted } from "../output/count-text.ts";
 import { TABLE_NAMES, type TableName } from "../tables/tables.ts";
 import type { Inventory } from "../warehouse/warehouse.ts";
-import { counted, fault, type Finding } from "./finding.ts";
+import { fault, type Finding } from "./finding.ts";
 import type { StreamRecord } from "./stream-record.ts";
 
 export function* wrongTableFiles(

@@ -1,8 +1,9 @@
 import { Sketch } from "../engine/sketch.ts";
 import { NewerFormatError } from "../errors/format-version.ts";
+import { counted } from "../output/count-text.ts";
 import type { Range } from "../reports/range.ts";
 import type { Warehouse } from "../warehouse/warehouse.ts";
-import { counted, fault, type Finding } from "./finding.ts";
+import { fault, type Finding } from "./finding.ts";
 import { Scan } from "./scan.ts";
 import { merged, placeOf, whereIs, type Spread } from "./spread.ts";
 

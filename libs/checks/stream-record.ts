@@ -2,10 +2,11 @@ import { listStreams, type Manifest } from "../batches/manifest.ts";
 import { manifestName } from "../batches/names.ts";
 import { firstNumberOf, Series } from "../batches/series.ts";
 import type { Files } from "../files/files.ts";
+import { counted } from "../output/count-text.ts";
 import type { TableName } from "../tables/tables.ts";
 import { Loaded, runOf } from "../warehouse/loaded.ts";
 import type { Inventory, RowCount } from "../warehouse/warehouse.ts";
-import { counted, fault, faultOf, type Finding } from "./finding.ts";
+import { fault, faultOf, type Finding } from "./finding.ts";
 
 /** What the files and the warehouse say of one stream. */
 export interface StreamRecord {

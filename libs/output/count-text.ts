@@ -2,3 +2,7 @@
 export function countText(count: number): string {
   return count.toLocaleString("en");
 }
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${countText(count)} ${count === 1 ? noun : plural}`;
+}
