@@ -12,7 +12,7 @@ const MAX_ERROR_SHARE = 0.06;
 /** Among few visitors the error is a count of those who share a register, whose tail is longer than a normal one. */
 const MAX_SHARING_VISITORS = 5;
 
-export function isWithinError(sketch: Uint8Array, visitors: number): boolean {
+function isWithinError(sketch: Uint8Array, visitors: number): boolean {
   try {
     const estimate = new Sketch().merge(sketch).estimate();
     return estimate > 0 && Math.abs(estimate - visitors) <= MAX_SHARING_VISITORS + MAX_ERROR_SHARE * visitors;

@@ -7,7 +7,7 @@ const TOLERANCE_MS = 2 * SECOND_MS;
 /** Reading the uptime costs too much for every request. */
 const COMPARE_INTERVAL_MS = 250;
 /** Longer than a time service waits between two corrections. */
-export const DOUBT_MS = HOUR_MS;
+const DOUBT_MS = HOUR_MS;
 /** After a boot, a time service corrects the clock as soon as there is a network. */
 const MAX_DOUBT_AFTER_BOOT_MS = 5 * MINUTE_MS;
 /** Events follow a jump this long before the horizon does, because each thread has a clock of its own. */
