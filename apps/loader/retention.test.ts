@@ -81,7 +81,9 @@ test("a jump of the clock removes nothing, for as long as it lasts, but what wou
   const options = { retentionMs: 10 * DAY_MS };
   await upkeep(2, options);
   for (const day of [3650, 3651, 3652])
-    expect((await upkeep(day, options)).warnings).toEqual([expect.stringContaining("--trust-clock")]);
+    expect((await upkeep(day, options)).warnings).toEqual([
+      expect.stringContaining("tidemark upkeep --retention 10d --trust-clock"),
+    ]);
   for (const day of [-3650, 5, 6]) await upkeep(day, options);
   expect(await storedUsers()).toBe("ana bob cat dan eve");
 

@@ -7,6 +7,7 @@ import { IMPORT_PREFIX } from "../../libs/batches/names.ts";
 import { Series } from "../../libs/batches/series.ts";
 import { advanceRetentionClock, LONGEST_STEP_MS } from "../../libs/clock/retention-clock.ts";
 import { messageOf } from "../../libs/errors/errors.ts";
+import { formatDuration } from "../../libs/events/duration.ts";
 import { DAY_MS } from "../../libs/events/time.ts";
 import type { Files } from "../../libs/files/files.ts";
 import { removeLeftovers } from "../../libs/files/leftovers.ts";
@@ -69,7 +70,7 @@ export async function runUpkeep(parts: UpkeepParts, round: UpkeepRound): Promise
   const expiry = await attempt("tell what has expired", async () => {
     if (retentionMs === undefined) return undefined;
     const clockMs = await advanceRetentionClock(files, nowMs, round.isClockTrusted);
-    if (nowMs - clockMs > LONGEST_STEP_MS) result.warnings.push(lagWarning(clockMs));
+    if (nowMs - clockMs > LONGEST_STEP_MS) result.warnings.push(lagWarning(clockMs, retentionMs));
     return { beforeMs: clockMs - retentionMs };
   });
 
@@ -111,7 +112,7 @@ async function expired(
   return after;
 }
 
-function lagWarning(clockMs: number): string {
+function lagWarning(clockMs: number, retentionMs: number): string {
   const date = new Date(clockMs).toISOString().slice(0, 10);
-  return `Retention takes the date for ${date}, because upkeep has not run or the clock has jumped, and is catching up slowly. If the clock is right, run: tidemark upkeep --trust-clock`;
+  return `Retention takes the date for ${date}, because upkeep has not run or the clock has jumped, and is catching up slowly. If the clock is right, run: tidemark upkeep --retention ${formatDuration(retentionMs)} --trust-clock`;
 }
