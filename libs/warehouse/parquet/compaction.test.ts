@@ -133,7 +133,9 @@ test("a damaged file is named, stays as it is, and holds up no other", async () 
   truncateSync(path, 100);
   await expect(warehouse.compact(NOW)).rejects.toThrow(`${path} is damaged`);
   expect([dataOf(folder).length, readFileSync(path).length]).toEqual([3, 100]);
-  await expect(warehouse.remove(visitor("ana"), NOW)).rejects.toThrow(`${path} is damaged`);
+  await expect(warehouse.remove(visitor("ana"), NOW)).rejects.toThrow(
+    `${path} is damaged. Stop Tidemark, delete the warehouse's folder`,
+  );
   expect(await warehouse.inventory()).toMatchObject({
     counts: [{ held: 0, removed: 3 }],
     damaged: [{ path }],

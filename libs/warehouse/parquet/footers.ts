@@ -42,7 +42,10 @@ export function rowCountOf({ stream, table, rows, removedRows }: CountedFile): R
 
 export function checkSound(files: readonly CountedFile[]): void {
   const damaged = files.find(({ damage }) => damage);
-  if (damaged) throw new Error(`The file ${damaged.path} is damaged. Restore it from a backup.`);
+  if (damaged)
+    throw new Error(
+      `The file ${damaged.path} is damaged. Stop Tidemark, delete the warehouse's folder, and run: tidemark sweep`,
+    );
 }
 
 export async function checkVersions(bench: Workbench, all: readonly DataFile[]): Promise<void> {
