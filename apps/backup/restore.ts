@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { openFiles, openWarehouse } from "../../libs/backends/backends.ts";
@@ -24,9 +25,10 @@ export function restore(settings: Settings, folder: string): Promise<Inventory> 
     closers.add(await lockDataFolder(settings.data));
 
     for (const { name } of inventory.entries) {
-      const path = join(folder, name);
+      const [path, target] = [join(folder, name), join(settings.data, name)];
       if (name.startsWith(FILES)) await files.create(name.slice(FILES.length), await readFile(path));
-      else await copySynced(path, join(settings.data, name));
+      // A folder with no data may still have an admin token, which is in use.
+      else if (!existsSync(target)) await copySynced(path, target);
     }
     const warehouse = closers.own(await openWarehouse(settings, files));
     const problems = await new Sweeper(files, warehouse, Date.now).sweep();

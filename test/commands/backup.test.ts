@@ -1,4 +1,13 @@
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { cliOn, sample } from "../support/cli.ts";
@@ -92,4 +101,14 @@ test("neither command overwrites anything", async () => {
     expect(await cli.run(...args)).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
   expect(await allRows(original)).toEqual(rows);
   expect(existsSync(restored)).toBe(false);
+});
+
+test("restore keeps an admin token that the folder has already", async () => {
+  const { data, backup, restored, original, copy } = await backedUpImport();
+  writeFileSync(join(data, "admin-token"), "backed up");
+  expect(await original.run("backup", `${backup}-2`)).toMatchObject({ code: 0 });
+  mkdirSync(restored);
+  writeFileSync(join(restored, "admin-token"), "in use");
+  expect(await copy.run("restore", `${backup}-2`)).toMatchObject({ code: 0 });
+  expect(readFileSync(join(restored, "admin-token"), "utf8")).toBe("in use");
 });
