@@ -5,8 +5,11 @@ import { join, relative } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { filesFolderOf, requireFolder } from "../../libs/backends/backends.ts";
 import { Closers } from "../../libs/backends/closers.ts";
+import { LIVE } from "../../libs/batches/names.ts";
+import { EMBEDDED_LOG, readShape } from "../../libs/batches/stream.ts";
 import { UsageError } from "../../libs/errors/errors.ts";
 import { createFile, entriesOf, makeFolder, unlessGone } from "../../libs/files/disk.ts";
+import { FolderFiles } from "../../libs/files/folder-files.ts";
 import { Mirror } from "../../libs/files/mirror.ts";
 import { LmdbSnapshot } from "../../libs/lmdb/snapshot.ts";
 import type { Settings } from "../../libs/settings/schema.ts";
@@ -17,6 +20,7 @@ import { writeInventory, type Inventory } from "./inventory.ts";
 const PASSES_PER_TRY = 4;
 const TRIES = 30;
 const PAUSE_MS = 1000;
+const DATABASES = ["state", "log"];
 
 export async function backUp(settings: Settings, folder: string): Promise<Inventory> {
   const from = filesFolderOf(settings);
@@ -27,15 +31,18 @@ export async function backUp(settings: Settings, folder: string): Promise<Invent
     throw new UsageError(`${folder} is inside the folder that is copied: choose another.`);
   if ((await entriesOf(folder)).length > 0)
     throw new UsageError(`${folder} is not empty: name a new folder.`);
+  const isEmbedded = (await readShape(new FolderFiles(from), LIVE))?.log === EMBEDDED_LOG;
+  if (isEmbedded && !DATABASES.every((name) => existsSync(join(settings.data, name))))
+    throw new UsageError(
+      `${settings.data} lacks the log and state of these files: give the server's --data.`,
+    );
   await makeFolder(folder);
   await chmod(folder, 0o700);
 
   const mirror = new Mirror(from, join(folder, "files"));
   const takenAtMs = await Closers.during(async (closers) => {
     const open = (name: string) =>
-      !settings.kafka && existsSync(join(settings.data, name, "data.mdb"))
-        ? closers.own(new LmdbSnapshot(join(settings.data, name)))
-        : undefined;
+      isEmbedded ? closers.own(new LmdbSnapshot(join(settings.data, name))) : undefined;
     const databases = { state: open("state"), log: open("log") };
     const atMs = await copyOneMoment(mirror, databases);
     for (const [name, snapshot] of Object.entries(databases)) {

@@ -1,7 +1,7 @@
 // Chooses the log, state, jobs and bus from the settings: embedded, or Kafka, Redis and BullMQ.
 import { join } from "node:path";
 import { LIVE } from "../batches/names.ts";
-import { checkShape, settleShape, type StreamShape } from "../batches/stream.ts";
+import { checkShape, EMBEDDED_LOG, settleShape, type StreamShape } from "../batches/stream.ts";
 import type { Bus } from "../bus/bus.ts";
 import { ThreadBus } from "../bus/thread-bus.ts";
 import { UsageError } from "../errors/errors.ts";
@@ -28,7 +28,7 @@ function topicOf(settings: Settings, stream: string): string {
 /** Also proves, through the state that they do share, that all processes have the same files. */
 export async function settleLiveShape(settings: Settings, files: Files, state: State): Promise<StreamShape> {
   const { kafka, namespace, windowMs, partitions } = settings;
-  const asked = { windowMs, partitions, log: kafka ? `kafka:${topicOf(settings, LIVE)}` : "embedded" };
+  const asked = { windowMs, partitions, log: kafka ? `kafka:${topicOf(settings, LIVE)}` : EMBEDDED_LOG };
   const defaults = { windowMs: DEFAULT_WINDOW_MS, partitions: kafka ? DEFAULT_KAFKA_PARTITIONS : 1 };
   const shape = await settleShape(files, LIVE, asked, defaults);
   const first = JSON.parse(await state.settle(`shape:${LIVE}`, JSON.stringify(shape))) as StreamShape;

@@ -15,6 +15,9 @@ const shape = z.object({
   partitions: z.number(),
 });
 /** Version 2 differs only in that manifests may be folded, which a server of an earlier release must not meet. */
+/** The `log` of a stream that is not on Kafka. */
+export const EMBEDDED_LOG = "embedded";
+
 const FORMAT = new JsonFormat(2, shape);
 const UNFOLDED_FORMAT = new JsonFormat(1, shape);
 

@@ -36,6 +36,8 @@ test("a backup taken under load restores every event acknowledged before it, onc
   expect(await original.run("backup", backup)).toMatchObject({ code: 0, stderr: "" });
   await senders.sendMore(300);
   await senders.stop();
+  const withoutState = await copy.run("backup", scratchFolder(), "--files", join(data, "files"));
+  expect(withoutState).toMatchObject({ code: 2, stderr: expect.stringContaining("lacks the log and state") });
 
   expect(await copy.run("restore", backup)).toMatchObject({ code: 0, stderr: "" });
   // It flushes the log as it stops.

@@ -55,8 +55,8 @@ test(
     const [full, half, last] = [days[KEPT_DAYS + 2], days[Math.round(DAYS / 2)], days.at(-1)];
     console.log({ full, half, last });
 
-    // A kept day has a file for each table in both places, and a span and a receipt. An expired day leaves its span.
-    const perDay = TABLE_NAMES.length + 1;
+    // A kept day has a file for each table in both places, and a span or two receipts. An expired day leaves its span.
+    const perDay = TABLE_NAMES.length + 2;
     expect(Math.max(full.files, full.warehouse)).toBeLessThanOrEqual((KEPT_DAYS + 4) * perDay);
     expect(last.files).toBeLessThanOrEqual(full.files + DAYS - KEPT_DAYS);
     expect(last.warehouse).toBeLessThanOrEqual(full.warehouse);

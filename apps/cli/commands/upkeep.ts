@@ -1,4 +1,4 @@
-import { openFiles, openWarehouse } from "../../../libs/backends/backends.ts";
+import { openExistingFiles, openWarehouse } from "../../../libs/backends/backends.ts";
 import { Closers } from "../../../libs/backends/closers.ts";
 import type { Settings } from "../../../libs/settings/schema.ts";
 import { runUpkeep } from "../../loader/upkeep.ts";
@@ -11,7 +11,7 @@ export interface UpkeepFlags {
 
 export function upkeepCommand({ trustClock, json }: UpkeepFlags, settings: Settings): Promise<void> {
   return Closers.during(async (closers) => {
-    const files = await openFiles(settings);
+    const files = await openExistingFiles(settings);
     const warehouse = closers.own(await openWarehouse(settings, files));
     const parts = { files, warehouse, scratchFolder: settings.data, retentionMs: settings.retentionMs };
     const nowMs = Date.now();
