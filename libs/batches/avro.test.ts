@@ -39,3 +39,11 @@ test.each(["avro.schema", '"fields"', "string"])(
     expect(() => openAvro(file, "part")).toThrow("The file part is damaged");
   },
 );
+
+test.each([
+  ["entries", [0xfe, 0xff, 0xff, 0xff, 0xff, 0xff, 0x7f]],
+  ["bytes in a name", [2, ...Array(200).fill(0x80), 0]],
+])("a header with an absurd number of %s is refused, and not read for ever", (_what, bytes) => {
+  const file = Buffer.concat([Buffer.from("Obj\x01"), Buffer.from(bytes)]);
+  expect(() => openAvro(file, "part")).toThrow("The file part is damaged");
+});

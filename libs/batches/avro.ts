@@ -136,27 +136,29 @@ function isReadable(schema: string): boolean {
 
 export function openAvro(file: Buffer, name: string): AvroFile {
   const damaged = () => new Error(`The file ${name} is damaged or cut short. Restore it from a backup.`);
-  let at = MAGIC.length;
-  const decode = (type: avsc.Type): unknown => {
-    const decoded: { value: unknown; offset: number } = type.decode(file, at);
-    if (decoded.offset < 0) throw damaged();
-    at = decoded.offset;
-    return decoded.value;
+  const input = new ByteReader(file);
+  const orDamaged = <Value>(read: () => Value): Value => {
+    try {
+      return read();
+    } catch {
+      throw damaged();
+    }
   };
-  const take = (length: number) => file.subarray(at, (at += length));
 
-  if (!file.subarray(0, at).equals(MAGIC)) throw damaged();
-  const header = decode(metadata) as Record<string, Buffer | undefined>;
+  if (!orDamaged(() => input.fixed(MAGIC.length)).equals(MAGIC)) throw damaged();
+  // Not by avsc, which reads on past the end for as many entries as a damaged count says.
+  const entries = orDamaged(() => input.list(() => [input.text(), input.bytes()] as const));
+  const header: Record<string, Buffer | undefined> = Object.fromEntries(entries);
   checkFormatVersion(`The file ${name}`, Number(header[VERSION_KEY]?.toString()), VERSION);
   const notes = notesIn(header);
   const schema = String(header["avro.schema"]);
   if (!notes || !isReadable(schema)) throw damaged();
-  const marker = take(SYNC_MARKER.length);
+  const readMarker = () => orDamaged(() => input.fixed(SYNC_MARKER.length));
+  const marker = readMarker();
   const blocks: AvroBlock[] = [];
-  while (at < file.length) {
-    const [rows, length] = [Number(decode(long)), Number(decode(long))];
-    blocks.push({ rows, bytes: take(Math.max(0, length)) });
-    if (!take(marker.length).equals(marker)) throw damaged();
+  while (!input.isAtEnd) {
+    blocks.push(orDamaged(() => ({ rows: input.integer(), bytes: input.bytes() })));
+    if (!readMarker().equals(marker)) throw damaged();
   }
 
   const unpack = (block: AvroBlock | undefined) =>
@@ -186,14 +188,12 @@ export function openAvro(file: Buffer, name: string): AvroFile {
     decode({ rows, bytes }) {
       const [read, input] = [readerOf(opened.schema), new ByteReader(bytes)];
       const decoded: DecodedBlock = { records: [], ends: [] };
-      try {
+      orDamaged(() => {
         while (decoded.records.length < rows) {
           decoded.records.push(read(input));
           decoded.ends.push(input.at);
         }
-      } catch {
-        throw damaged();
-      }
+      });
       return decoded;
     },
   };

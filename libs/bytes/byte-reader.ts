@@ -72,12 +72,17 @@ export class ByteReader {
 
   /** Not a copy. */
   bytes(): Buffer {
-    return this.#buffer.subarray(this.#pass(this.integer()), this.#at);
+    return this.fixed(this.integer());
+  }
+
+  /** Not a copy. */
+  fixed(sizeBytes: number): Buffer {
+    return this.#buffer.subarray(this.#pass(sizeBytes), this.#at);
   }
 
   /** Not a copy. */
   rest(): Buffer {
-    return this.#buffer.subarray(this.#pass(this.#end - this.#at), this.#end);
+    return this.fixed(this.#end - this.#at);
   }
 
   /** Passes over what `bytes` would give, and gives a reader of it. */
@@ -95,7 +100,9 @@ export class ByteReader {
   /** Gives the position before. */
   #pass(sizeBytes: number): number {
     const start = this.#at;
-    if (sizeBytes < 0 || start + sizeBytes > this.#end) throw new RangeError("Stored bytes are cut short.");
+    // So written that NaN, which an endless integer gives, fails too.
+    if (!(sizeBytes >= 0 && start + sizeBytes <= this.#end))
+      throw new RangeError("Stored bytes are cut short.");
     this.#at = start + sizeBytes;
     return start;
   }
