@@ -33,7 +33,7 @@ test("a quiet site is a note, and a stalled worker or loader is a fault", async 
 
   skipTo("12:11");
   expect(await findingsIn(parts)).toEqual([
-    "fault progress: The stream live has stalled, and its windows from 2026-03-01T11:55:00.000Z on are missing: nothing has been published since 2026-03-01T12:00:00.000Z.",
+    "fault progress: The stream live has stalled, and its windows from 2026-03-01T11:55:00.000Z on are missing: nothing has been published since 2026-03-01T12:00:00.000Z. If no server is meant to run, give --stopped.",
   ]);
 
   await setClock("12:20");

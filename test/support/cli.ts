@@ -9,12 +9,12 @@ export const MAIN = fileURLToPath(new URL("../../dist/apps/cli/main.js", import.
 export const sample = (name: string) => fileURLToPath(new URL(`../samples/${name}`, import.meta.url));
 
 // Extra certificates are of no use on loopback, and reading them is a tenth of a command's time.
-const inherited = Object.entries(process.env).filter(
-  ([name]) => !/^(TIDEMARK_|PORT$|NODE_EXTRA_CA_CERTS$)/.test(name),
+export const PLAIN_ENV = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(TIDEMARK_|PORT$|NODE_EXTRA_CA_CERTS$)/.test(name)),
 );
 
 export function launch(args: string[], { input = "", env = {}, script = [MAIN], cwd = "." } = {}) {
-  const options = { cwd, env: { ...Object.fromEntries(inherited), ...env } };
+  const options = { cwd, env: { ...PLAIN_ENV, ...env } };
   const child = spawn(process.execPath, [...script, ...args], options);
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"])

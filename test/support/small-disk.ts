@@ -5,7 +5,7 @@ import { appendFileSync, rmSync, statfsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { MAIN } from "./cli.ts";
+import { MAIN, PLAIN_ENV } from "./cli.ts";
 import { scratchFolder } from "./folders.ts";
 
 const SIZE_BYTES = 16 * 2 ** 20;
@@ -29,6 +29,7 @@ export async function smallDisk() {
     launch(args: (folder: string) => string[], output: number) {
       const entering = ["--target", String(holder.pid), "--user", "--mount", "--preserve-credentials"];
       const child = spawn("nsenter", [...entering, process.execPath, MAIN, ...args(mountPoint)], {
+        env: PLAIN_ENV,
         stdio: ["ignore", output, output],
       });
       const ended = once(child, "exit");
