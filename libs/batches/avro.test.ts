@@ -47,3 +47,11 @@ test.each([
   const file = Buffer.concat([Buffer.from("Obj\x01"), Buffer.from(bytes)]);
   expect(() => openAvro(file, "part")).toThrow("The file part is damaged");
 });
+
+test("a block that holds more rows than it says is damaged", async () => {
+  const writer = new AvroWriter("rejects");
+  writer.add({ site: "a", stream: "b", received_at: 1, reason: "c", payload: "d" });
+  const file = openAvro(await writer.finish(), "part");
+  const { bytes } = (await file.blocks().next()).value;
+  for (const rows of [0, -1]) expect(() => file.decode({ rows, bytes })).toThrow("The file part is damaged");
+});

@@ -194,6 +194,7 @@ export function openAvro(file: Buffer, name: string): AvroFile {
           decoded.ends.push(input.at);
         }
       });
+      if (!input.isAtEnd || decoded.records.length !== rows) throw damaged();
       return decoded;
     },
   };

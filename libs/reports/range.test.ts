@@ -3,6 +3,7 @@ import { closedAfterTest, scratchFolder } from "../../test/support/folders.ts";
 import { FolderFiles } from "../files/folder-files.ts";
 import { ParquetWarehouse } from "../warehouse/parquet/parquet-warehouse.ts";
 import { rowsOf } from "../warehouse/warehouse.ts";
+import { readRangeEnd } from "./range.ts";
 import { parseRequest } from "./request.ts";
 import { steadyOffsets } from "./steady-offsets.ts";
 
@@ -43,4 +44,8 @@ test("rounding by steady offsets gives the calendar's days and hours", async () 
                  WHERE ${differs("day")} OR ${differs("hour")}`;
     expect(await rowsOf(await warehouse.query({ sql, parameters: { timezone } })), timezone).toEqual([]);
   }
+});
+
+test("a time past the year 9999 is its last moment", () => {
+  expect(readRangeEnd("to", "9999-12-31T23:59-12", "UTC", 0)).toBe(Date.parse("9999-12-31T23:59:59.999Z"));
 });

@@ -13,6 +13,8 @@ const DAYS_BACK = new Map([
   ["yesterday", 1],
 ]);
 const MAX_BACK_MS = 100 * 365 * DAY_MS;
+/** BigQuery has no later time. */
+const LAST_MS = Date.UTC(10_000, 0) - 1;
 
 /** A date, a time or a word, which means the same instant at either end of a range. */
 export function readRangeEnd(option: string, text: string | undefined, timezone: string, nowMs: number) {
@@ -27,7 +29,9 @@ export function readRangeEnd(option: string, text: string | undefined, timezone:
     const today = Math.floor((nowMs + offsetsOf(timezone)(nowMs)) / DAY_MS);
     return zone((today - days) * DAY_MS);
   }
-  return isDuration ? nowMs - backMs : readTime(option, text, zone, ", or today, yesterday, now, 7d or 24h");
+  if (isDuration) return nowMs - backMs;
+  const timeMs = readTime(option, text, zone, ", or today, yesterday, now, 7d or 24h");
+  return timeMs && Math.min(timeMs, LAST_MS);
 }
 
 export function widened({ fromMs, toMs }: Range, beforeMs: number, afterMs = 0): Range {

@@ -28,13 +28,13 @@ export function outcomeOf(input) {
 }
 
 /** An engine whose rows go through the encoding of the tables, and must come back as they were. */
-export function storingEngine(saved?: Entries) {
+export function storingEngine(saved?: Entries, expectedOf = (value) => value) {
   const add = (table, row) => {
     const [[write, read], bytes] = [CODECS[table], new ByteWriter()];
     write(row, bytes);
     for (const [column, stored] of Object.entries(read(new ByteReader(bytes.take()))))
       if (typeof stored !== "object")
-        assert.ok(stored === row[column], `${table}.${column} changes: ${row[column]}`);
+        assert.ok(stored === expectedOf(row[column]), `${table}.${column} changes: ${row[column]}`);
   };
   return new Engine(
     { stream: "s", windowMs: 1000, latenessMs: 0, gapMs: 1000, uniqueIdPrefix: "" },

@@ -42,7 +42,8 @@ test("no log record stops the worker or its clock, but one of a later release", 
     } catch (error) {
       return assert.ok(error instanceof NewerFormatError);
     }
-    const engine = storingEngine(new Map());
+    // Only the edge mends half of a surrogate pair. Of another writer, it is stored as U+FFFD.
+    const engine = storingEngine(new Map(), (given) => given?.toWellFormed?.() ?? given);
     assert.doesNotThrow(() => {
       if ("erasure" in record) engine.erase(record.erasure);
       else if ("items" in record) new Gate(new Map()).pass(record, engine);
