@@ -20,6 +20,7 @@ import { TABLE_NAMES } from "../../tables/tables.ts";
 import { countOf, manifestOf, sampleRow } from "../warehouse.contract.ts";
 import { rowsOf, type Warehouse } from "../warehouse.ts";
 import { exactPath } from "./duckdb.ts";
+import { MAX_GONE_FILES } from "./query-database.ts";
 
 const dataOf = (folder: string, table = "events") => namesBelow(join(folder, table));
 const run = async (warehouse: Warehouse, sql: string) => rowsOf(await warehouse.query({ sql }));
@@ -175,4 +176,21 @@ test("the first release's warehouse loses only what is erased", async () => {
   await warehouse.compact(NOW);
   expect(await warehouse.remove(visitor(id), NOW)).toHaveProperty("sessions");
   expect(await tablesOf(warehouse)).toEqual(before.map((rows) => rows.filter((row) => row.user_id !== id)));
+});
+
+test("queries let go of files that were merged away, and one that is running meanwhile ends whole", async () => {
+  const { files, open } = newParquet();
+  const warehouse = open();
+  await loadEach(files, warehouse, MAX_GONE_FILES);
+  const cached = async () => {
+    const sql =
+      "SELECT count(user_id) AS n, (SELECT count(DISTINCT path) FROM duckdb_external_file_cache()) AS files FROM events";
+    await run(warehouse, sql);
+    return run(warehouse, sql);
+  };
+  expect(await cached()).toEqual([{ n: MAX_GONE_FILES, files: MAX_GONE_FILES }]);
+  const running = await warehouse.query({ sql: "SELECT user_id FROM events" });
+  await warehouse.compact(NOW);
+  expect(await cached()).toEqual([{ n: MAX_GONE_FILES, files: 1 }]);
+  expect(await rowsOf(running)).toHaveLength(MAX_GONE_FILES);
 });

@@ -1,13 +1,13 @@
-import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from "@duckdb/node-api";
+import type { DuckDBConnection, DuckDBResult } from "@duckdb/node-api";
 import type { Query, Result, Value } from "../warehouse.ts";
 import { digestOf } from "./digest.ts";
-import { interruptible, openDuckDB, readerOf, type Read } from "./duckdb.ts";
+import { interruptible, readerOf, type Read } from "./duckdb.ts";
 import { KeptResults } from "./kept-results.ts";
 import type { Layout, Visible } from "./layout.ts";
+import { QueryDatabase } from "./query-database.ts";
 import { listOfRepeats, Repeats } from "./repeats.ts";
 import { definitionsOf } from "./rolled-rows.ts";
 import type { RollupFiles } from "./rollup-files.ts";
-import { SharedTables } from "./shared-tables.ts";
 import { Shelf } from "./shelf.ts";
 import { SKETCH_FUNCTION, sketchFunction } from "./sketch-function.ts";
 import { statementOf, type Statement } from "./statement.ts";
@@ -19,9 +19,7 @@ export class Querier {
   readonly #layout: Layout;
   readonly #rollups: RollupFiles;
   readonly #results = new KeptResults();
-  readonly #shared = new SharedTables();
-  #duckdb: Promise<DuckDBInstance> | undefined;
-  #hasSketchFunction = false;
+  readonly #database = new QueryDatabase();
 
   constructor(layout: Layout, rollups: RollupFiles) {
     this.#layout = layout;
@@ -46,22 +44,22 @@ export class Querier {
     });
   }
 
-  async close(): Promise<void> {
-    (await this.#duckdb)?.closeSync();
+  close(): Promise<void> {
+    return this.#database.close();
   }
 
   async #run(query: Query, views: View[], visible: Visible, shelf: Shelf): Promise<Result> {
-    const connection = await (await (this.#duckdb ??= openDuckDB())).connect();
+    const { connection, generation } = await this.#database.connect(visible);
     const read = readerOf(connection, query.signal);
     const releases: (() => void)[] = [];
     const hold = async (key: string, make: (table: string) => Promise<unknown>) => {
-      const { name, release } = await this.#shared.hold(key, make);
+      const { name, release } = await generation.shared.hold(key, make);
       releases.push(release);
       return name;
     };
     const share = (sql: string) => hold(digestOf(sql), (table) => read(`CREATE TABLE ${table} AS ${sql}`));
     try {
-      await this.#shared.dropOld(connection);
+      await generation.shared.dropOld(connection);
       const repeats = await repeatsIn(views, visible, { shelf, read, share });
       const definitions = await definitionsOf(views, { shelf, repeats, share });
       const execute = ({ sql, parameters }: Statement) =>
@@ -75,9 +73,9 @@ export class Querier {
         await connection.run(
           Array.from(definitions, ([name, rows]) => `CREATE TEMPORARY VIEW ${name} AS ${rows};`).join(""),
         );
-      if (query.sql.toLowerCase().includes(SKETCH_FUNCTION) && !this.#hasSketchFunction) {
+      if (query.sql.toLowerCase().includes(SKETCH_FUNCTION) && !generation.hasSketchFunction) {
         connection.registerScalarFunction(sketchFunction());
-        this.#hasSketchFunction = true;
+        generation.hasSketchFunction = true;
       }
       // Not streamed: DuckDB ends a stream that fails half way as if it were complete.
       const result = await execute(statementOf(query.sql, query, query.slices && definitions));
