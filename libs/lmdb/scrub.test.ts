@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { launch } from "../../test/support/cli.ts";
 import { closedAfterTest, scratchFolder } from "../../test/support/folders.ts";
 import { seeded } from "../../test/support/random.ts";
-import { openDatabase } from "./lmdb.ts";
+import { atomically, openDatabase } from "./lmdb.ts";
 import { scrubLmdb } from "./scrub.ts";
 
 const NEVER = new AbortController().signal;
@@ -56,7 +56,7 @@ test("scrubs by another process, which is killed, change no entry of a database 
     const scrubber = launch([folder], { script: ["--input-type=module", "--eval", SCRUB_FOR_EVER] });
     await Promise.race([once(scrubber.child.stdout, "data"), scrubber.ended]);
     for (let step = 0; step < 20; step++) {
-      db.transactionSync(() => {
+      await atomically(db, () => {
         for (let n = 0; n < 50; n++) {
           const key = `key-${below(1000)}`;
           if (chance(0.3) && expected.delete(key)) db.removeSync(key);

@@ -12,10 +12,10 @@ const inProcess = (code, folder) => launch([folder], { script: ["--input-type=mo
 async function counting() {
   const folder = scratchFolder();
   const { output } = inProcess(
-    `import { numberBytes, openDatabase } from ${built("lmdb")};
+    `import { atomically, numberBytes, openDatabase } from ${built("lmdb")};
      const db = openDatabase(process.argv[1]);
      for (let n = 1; n < 20_000; n++) {
-       db.putSync("count", numberBytes(n));
+       await atomically(db, () => db.putSync("count", numberBytes(n)));
        console.log(n);
        await new Promise((resolve) => setTimeout(resolve, 5));
      }`,

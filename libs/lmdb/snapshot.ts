@@ -1,6 +1,6 @@
 import { ABORT, open, type RootDatabase, type Transaction } from "lmdb";
 import { inBatches } from "../tables/in-batches.ts";
-import { OPEN_OPTIONS } from "./lmdb.ts";
+import { OPEN_OPTIONS, openGated } from "./lmdb.ts";
 
 const BATCH_BYTES = 16 * 1024 * 1024;
 
@@ -14,7 +14,7 @@ export class LmdbSnapshot {
   #taken: Transaction | undefined;
 
   constructor(folder: string) {
-    this.#db = openRaw(folder);
+    this.#db = openGated(folder, () => openRaw(folder));
   }
 
   /** Every writer waits until `step` has ended, or this process has. */
